@@ -1,0 +1,182 @@
+"""Exact arithmetic on rational functions of many variables, through FLINT.
+
+SymPy's own `cancel` and `factor` take minutes on a Hurwitz determinant that this does at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeAlias
+
+import flint
+import sympy as sp
+
+Polynomial: TypeAlias = Any  # flint.fmpq_mpoly
+Fraction: TypeAlias = tuple[Polynomial, Polynomial]
+
+
+class Ring:
+    """Polynomials in the symbols of some formulas, and in their non-rational parts.
+
+    A square root is a variable whose square is known. Any other function is a variable about which
+    nothing is known, so an identity found here is true, but a true one can be missed.
+    """
+
+    def __init__(self, formulas: Iterable[sp.Basic], extra: Sequence[sp.Symbol] = ()) -> None:
+        found: set[sp.Basic] = set(extra)
+        seen: set[sp.Basic] = set()
+        for formula in formulas:
+            _collect(sp.S(formula), found, seen)
+        self.generators: list[sp.Expr] = sorted(found, key=sp.default_sort_key)
+        self.index = {generator: i for i, generator in enumerate(self.generators)}
+        names = tuple(f"x{i}" for i in range(max(len(self.generators), 1)))
+        self.context = flint.fmpq_mpoly_ctx.get(names, "lex")
+        self.one = self.context.constant(1)
+        self._fractions: dict[sp.Basic, Fraction] = {}
+        # Outer roots first: reducing one can bring in the roots nested in it.
+        self.roots = sorted(
+            (g for g in self.generators if g.is_Pow and g.exp == sp.S.Half),
+            key=lambda root: -len(root.atoms(sp.Pow)),
+        )
+
+    def variable(self, generator: sp.Expr) -> Polynomial:
+        return self.context.gen(self.index[generator])
+
+    def fraction(self, formula: sp.Expr) -> Fraction:
+        """Numerator and denominator in lowest terms. Raises `ZeroDivisionError` on x/0."""
+        formula = sp.S(formula)
+        if formula not in self._fractions:
+            self._fractions[formula] = self._convert(formula)
+        return self._fractions[formula]
+
+    def _convert(self, formula: sp.Expr) -> Fraction:
+        if formula.is_Rational:
+            return self.context.constant(flint.fmpq(formula.p, formula.q)), self.one
+        if formula in (sp.nan, sp.zoo, sp.oo, -sp.oo):
+            raise ZeroDivisionError("the formula divides by zero")
+        if formula in self.index:
+            return self.variable(formula), self.one
+        if formula.is_Pow:
+            whole = formula.exp.is_Integer
+            top, bottom = self.fraction(formula.base if whole else _root(formula.base))
+            power = int(formula.exp.p)
+            if power < 0:
+                top, bottom = bottom, top
+            return self._lowest(top ** abs(power), bottom ** abs(power))
+        top, bottom = self.fraction(formula.args[0])
+        for argument in formula.args[1:]:
+            other_top, other_bottom = self.fraction(argument)
+            if formula.is_Mul:
+                top, bottom = top * other_top, bottom * other_bottom
+            else:
+                common = bottom.gcd(other_bottom)
+                top = top * (other_bottom / common) + other_top * (bottom / common)
+                bottom = bottom * (other_bottom / common)
+        return self._lowest(top, bottom)
+
+    def _lowest(self, top: Polynomial, bottom: Polynomial) -> Fraction:
+        for root in self.roots:
+            top, top_scale = self._without_squares(top, root)
+            bottom, bottom_scale = self._without_squares(bottom, root)
+            top, bottom = top * bottom_scale, bottom * top_scale
+        if bottom.is_zero():
+            raise ZeroDivisionError("the formula divides by zero")
+        common = top.gcd(bottom)
+        top, bottom = top / common, bottom / common
+        leading = bottom.leading_coefficient()
+        return top / leading, bottom / leading
+
+    def _without_squares(self, polynomial: Polynomial, root: sp.Expr) -> Fraction:
+        if polynomial.degrees()[self.index[root]] < 2:
+            return polynomial, self.one
+        top, bottom = self.fraction(root.base)
+        parts = self.coefficients(polynomial, self.index[root])
+        half, total = (len(parts) - 1) // 2, self.one * 0
+        for power, part in enumerate(parts):
+            squares, odd = divmod(power, 2)
+            total += part * top**squares * bottom ** (half - squares) * self.variable(root) ** odd
+        return total, bottom**half
+
+    def coefficients(self, polynomial: Polynomial, index: int) -> list[Polynomial]:
+        """The coefficients of the powers 0, 1, ... of variable `index`."""
+        parts, variable = [], self.context.gen(index)
+        while not polynomial.is_zero():
+            polynomial, remainder = divmod(polynomial, variable)
+            parts.append(remainder)
+        return parts or [polynomial]
+
+    def substituted(self, polynomial: Polynomial, index: int, value: Fraction) -> Polynomial:
+        """`polynomial` at variable `index` = top/bottom, times bottom to its degree in it."""
+        top, bottom = value
+        *lower, total = self.coefficients(polynomial, index)
+        scale = self.one
+        for part in reversed(lower):
+            scale *= bottom
+            total = total * top + part * scale
+        return total
+
+    def formula(self, polynomial: Polynomial) -> sp.Expr:
+        return sp.Add(
+            *(
+                sp.Mul(
+                    sp.Rational(int(coefficient.p), int(coefficient.q)),
+                    *(g ** int(e) for g, e in zip(self.generators, powers, strict=False) if e),
+                )
+                for powers, coefficient in polynomial.terms()
+            )
+        )
+
+    def factored(self, fraction: Fraction) -> sp.Expr:
+        parts = []
+        for polynomial, sign in zip(fraction, (1, -1), strict=True):
+            constant, factors = polynomial.factor()
+            parts.append(sp.Rational(int(constant.p), int(constant.q)) ** sign)
+            parts += [self.formula(factor) ** (sign * int(power)) for factor, power in factors]
+        return sp.Mul(*parts)
+
+
+def _root(radicand: sp.Expr) -> sp.Expr:
+    return sp.Pow(radicand, sp.S.Half, evaluate=False)
+
+
+def _collect(formula: sp.Basic, found: set[sp.Basic], seen: set[sp.Basic]) -> None:
+    if formula in seen or formula.is_Rational:
+        return
+    seen.add(formula)
+    if formula.is_Add or formula.is_Mul:
+        for argument in formula.args:
+            _collect(argument, found, seen)
+    elif formula.is_Pow and formula.exp.is_Rational and formula.exp.q <= 2:
+        if formula.exp.q == 2:
+            found.add(_root(formula.base))
+        _collect(formula.base, found, seen)
+    else:
+        found.add(formula)
+
+
+def factored(formula: Any) -> Any:
+    """A formula, or each entry of a matrix, in lowest terms and factored."""
+    if isinstance(formula, sp.MatrixBase):
+        ring = Ring(formula)
+        return formula.applyfunc(lambda entry: ring.factored(ring.fraction(entry)))
+    ring = Ring([formula])
+    return ring.factored(ring.fraction(formula))
+
+
+def vanishes(formula: sp.Expr) -> bool:
+    """True if the formula is identically zero by rational arithmetic and square roots alone."""
+    formula = sp.S(formula)
+    if not formula.has(sp.Pow):
+        return bool(Ring([formula]).fraction(formula)[0].is_zero())
+    # The same radicand written in two ways must become one variable.
+    formula = formula.replace(
+        lambda part: part.is_Pow and part.exp.is_Rational and part.exp.q == 2,
+        lambda part: _expanded(part.base) ** part.exp,
+    )
+    return bool(Ring([formula]).fraction(formula)[0].is_zero())
+
+
+def _expanded(formula: sp.Expr) -> sp.Expr:
+    ring = Ring([formula])
+    top, bottom = ring.fraction(formula)
+    return ring.formula(top) / ring.formula(bottom)

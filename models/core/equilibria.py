@@ -1,0 +1,142 @@
+"""Equilibria: as formulas where they have them, and every admissible one as numbers."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import sympy as sp
+from scipy.optimize import least_squares
+
+from models.core.algebra import Ring
+from models.core.elimination import NoClosedFormError, Solution, solve_nonnegative
+from models.core.errors import InputError, SolverError
+from models.core.kernels import Array
+from models.core.system import System, Values, exact
+
+NEWTON_STARTS = 200
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """A non-negative steady state. Eigenvalues are taken with conserved totals held fixed."""
+
+    state: dict[str, float]
+    eigenvalues: tuple[complex, ...]
+    # Locally asymptotically stable by linearisation; False on the imaginary axis.
+    stable: bool
+    # False for one member of a continuum of equilibria.
+    isolated: bool
+    # True if it comes from an elimination that finds them all, False if from a search.
+    exhaustive: bool
+
+
+def conserved_totals(model: System) -> list[sp.Expr]:
+    """A basis of the linear combinations of states, with numeric weights, that never change."""
+    ring = Ring(model.rhs)
+    fractions = [ring.fraction(rate) for rate in model.rhs]
+    scale = ring.one
+    for _, bottom in fractions:
+        scale *= bottom / scale.gcd(bottom)
+    columns = [(top * (scale / bottom)).to_dict() for top, bottom in fractions]
+    monomials = sorted(set().union(*columns))
+    entries = [sp.Rational(str(column.get(m, 0))) for m in monomials for column in columns]
+    basis = sp.Matrix(len(monomials), len(columns), entries).to_DM().to_field().nullspace()
+    weights = basis.rref()[0].to_Matrix()
+    return list(weights * sp.Matrix(model.states)) if weights.rows else []
+
+
+def exact_equilibria(model: System) -> list[Solution]:
+    """Formulas for every equilibrium that can be non-negative, for generic positive parameters.
+
+    A state that is left free maps to itself. Raises `SolverError` if there is no closed form.
+    """
+    _require_autonomous(model)
+    return solve_nonnegative(list(model.rhs), model.states)
+
+
+def equilibria(model: System, values: Values | None = None) -> list[Equilibrium]:
+    """Every non-negative equilibrium with the conserved totals of the initial state."""
+    _require_autonomous(model)
+    model = model.with_values(values)
+    totals = conserved_totals(model)
+    start = {state: exact(value) for state, value in model.initial.items()}
+    equations = [rate.xreplace(model.exact_parameters) for rate in model.rhs]
+    equations += [total - total.xreplace(start) for total in totals]
+    weights = np.array([[float(t.coeff(s)) for s in model.states] for t in totals])
+    weights = weights.reshape(len(totals), len(model.states))
+    try:
+        points, exhaustive = list(_eliminated(model, equations)), True
+    except NoClosedFormError:
+        points, exhaustive = list(_searched(model, weights)), False
+    except ZeroDivisionError:
+        raise InputError(f"{model.name} divides by zero at these parameter values") from None
+    # An orthonormal basis of the directions in which solutions can move.
+    free = np.linalg.svd(weights)[2][len(totals) :].T if totals else np.eye(len(model.states))
+    found = []
+    for point, isolated in sorted(points, key=lambda p: (np.count_nonzero(p[0]), *(-p[0]))):
+        jacobian = free.T @ model.kernels.jacobian(0.0, point, model.parameter_vector) @ free
+        spectrum = np.sort_complex(np.linalg.eigvals(jacobian))[::-1]
+        stable = isolated and bool(np.all(spectrum.real < -1e-13 * np.abs(spectrum).max(initial=0)))
+        state = dict(zip(map(str, model.states), point.tolist(), strict=True))
+        found.append(Equilibrium(state, tuple(spectrum.tolist()), stable, isolated, exhaustive))
+    return found
+
+
+def _require_autonomous(model: System) -> None:
+    if not model.autonomous:
+        raise InputError(f"{model.name} depends on time, so it has no equilibria to analyse")
+
+
+def _eliminated(model: System, equations: list[sp.Expr]) -> Iterator[tuple[Array, bool]]:
+    # The largest classes come first, so that a continuum is shown by the member nearest the start.
+    unknowns = sorted(model.states, key=lambda state: -model.initial[state])
+    for solution in solve_nonnegative(equations, unknowns):
+        free = [state for state in unknowns if solution[state] == state]
+        members = itertools.product(*((0, exact(model.initial[s]), 1) for s in free))
+        for member in itertools.islice(members, 243):
+            chosen = dict(zip(free, map(sp.S, member), strict=True))
+            point = [solution[state].xreplace(chosen) for state in model.states]
+            at = dict(zip(model.states, point, strict=True))
+            if all(x.is_nonnegative for x in point) and all(
+                sp.S(equation.xreplace(at)).is_finite for equation in equations
+            ):
+                yield np.array(point, dtype=float), not free
+                break
+
+
+def _searched(model: System, weights: Array) -> Iterator[tuple[Array, bool]]:
+    """Equilibria from seeded starts over eight decades, half of them without infection."""
+    parameters, start = model.parameter_vector, model.initial_vector
+    scale = max(float(np.abs(start).sum()), 1e-300) if start.any() else 1.0
+    infected = np.array([state in model.infected for state in model.states])
+
+    def residual(y: Array) -> Array:
+        return np.concatenate([model.kernels.rhs(0.0, y, parameters), weights @ (y - start)])
+
+    def slope(y: Array) -> Array:
+        return np.vstack([model.kernels.jacobian(0.0, y, parameters), weights])
+
+    generator = np.random.default_rng(0)
+    found: list[Array] = []
+    for attempt in range(NEWTON_STARTS):
+        guess = scale * 10 ** generator.uniform(-6, 2, len(start))
+        guess[infected] *= attempt % 2
+        try:
+            point = least_squares(
+                residual, guess, slope, (0, np.inf), xtol=1e-15, ftol=1e-15, gtol=None, max_nfev=100
+            ).x
+            for _ in range(3):
+                point = point - np.linalg.lstsq(slope(point), residual(point))[0]
+                point[np.abs(point) < 1e-13 * scale] = 0.0
+            size = np.abs(slope(point)) @ np.abs(point)
+            converged = np.all(np.abs(residual(point)) <= 1e-10 * size) and np.all(point >= 0)
+        except (SolverError, ValueError):
+            continue
+        if converged and not any(np.allclose(point, p, rtol=1e-6, atol=0) for p in found):
+            isolated = bool(np.linalg.matrix_rank(slope(point)) == len(point))
+            if isolated or not any(np.array_equal(point == 0, p == 0) for p in found):
+                found.append(point)
+                yield point, isolated

@@ -1,0 +1,54 @@
+"""The result of a simulation."""
+
+from __future__ import annotations
+
+import csv
+import io
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.core.errors import InputError, unknown_name
+from models.core.kernels import Array
+
+MAX_STEPS = 10_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """`values[k, i]` is state `names[i]` at `times[k]`."""
+
+    names: tuple[str, ...]
+    times: Array
+    values: Array
+
+    def __getitem__(self, state: object) -> Array:
+        if str(state) not in self.names:
+            raise unknown_name("state", str(state), self.names)
+        return self.values[:, self.names.index(str(state))]
+
+    @property
+    def final(self) -> dict[str, float]:
+        return dict(zip(self.names, self.values[-1].tolist(), strict=True))
+
+    def to_csv(self) -> str:
+        """A header, then one row for each time, at full precision."""
+        text = io.StringIO()
+        writer = csv.writer(text, lineterminator="\n")
+        writer.writerow(["t", *map(_inert, self.names)])
+        writer.writerows(row.tolist() for row in np.column_stack([self.times, self.values]))
+        return text.getvalue()
+
+
+def _inert(name: str) -> str:
+    """`name` in a form that spreadsheets do not read as a formula."""
+    return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name
+
+
+def time_grid(until: float, steps: int) -> Array:
+    """`steps + 1` equally spaced times, from 0 to exactly `until`."""
+    if not (np.isfinite(until) and until > 0):
+        raise InputError(f"the end time must be a positive number, not {until}")
+    if not isinstance(steps, int | np.integer) or not 1 <= steps <= MAX_STEPS:
+        raise InputError(f"steps must be a whole number from 1 to {MAX_STEPS:,}, not {steps}")
+    return np.linspace(0.0, until, steps + 1)
