@@ -62,7 +62,7 @@ class Ring:
             power = int(formula.exp.p)
             if power < 0:
                 top, bottom = bottom, top
-            return self._lowest(top ** abs(power), bottom ** abs(power))
+            return self.lowest(top ** abs(power), bottom ** abs(power))
         top, bottom = self.fraction(formula.args[0])
         for argument in formula.args[1:]:
             other_top, other_bottom = self.fraction(argument)
@@ -72,9 +72,9 @@ class Ring:
                 common = bottom.gcd(other_bottom)
                 top = top * (other_bottom / common) + other_top * (bottom / common)
                 bottom = bottom * (other_bottom / common)
-        return self._lowest(top, bottom)
+        return self.lowest(top, bottom)
 
-    def _lowest(self, top: Polynomial, bottom: Polynomial) -> Fraction:
+    def lowest(self, top: Polynomial, bottom: Polynomial) -> Fraction:
         for root in self.roots:
             top, top_scale = self._without_squares(top, root)
             bottom, bottom_scale = self._without_squares(bottom, root)
@@ -161,6 +161,18 @@ def factored(formula: Any) -> Any:
         return formula.applyfunc(lambda entry: ring.factored(ring.fraction(entry)))
     ring = Ring([formula])
     return ring.factored(ring.fraction(formula))
+
+
+def rationalised(formula: sp.Expr) -> sp.Expr:
+    """The formula, factored, with no square root in its denominator."""
+    ring = Ring([formula])
+    top, bottom = ring.fraction(formula)
+    for root in ring.roots:
+        rational, *radical = ring.coefficients(bottom, ring.index[root])
+        if radical:
+            conjugate = rational - radical[0] * ring.variable(root)
+            top, bottom = ring.lowest(top * conjugate, bottom * conjugate)
+    return ring.factored((top, bottom))
 
 
 def vanishes(formula: sp.Expr) -> bool:

@@ -27,6 +27,11 @@ class Kernels:
         self._equations = equations
         self._symbols = (time, *equations, *parameters)
 
+    @cached_property
+    def inputs(self) -> dict[sp.Symbol, set[sp.Symbol]]:
+        """The symbols in each state's equation."""
+        return {state: formula.free_symbols for state, formula in self._equations.items()}
+
     def rhs(self, t: float, y: Array, p: Array) -> Array:
         return self._evaluate(self._rhs, t, y, p)
 
@@ -44,8 +49,8 @@ class Kernels:
     def _jacobian(self) -> tuple[list[int], list[int], Callable[..., Any]]:
         # Only the entries that can be non-zero, so that large sparse systems stay cheap.
         rows, columns, entries = [], [], []
-        for row, formula in enumerate(self._equations.values()):
-            used = formula.free_symbols
+        for row, (target, formula) in enumerate(self._equations.items()):
+            used = self.inputs[target]
             for column, state in enumerate(self._equations):
                 if state in used:
                     rows.append(row)

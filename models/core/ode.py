@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import integrate
 
+from models.core.coordinates import TRACE, Coordinates
 from models.core.errors import InputError, SolverError, unknown_name
 from models.core.kernels import Array
 from models.core.system import System, Values
@@ -54,25 +55,23 @@ def solve_at(
 
 
 def _integrate(model: System, times: Array, method: str | None, rtol: float) -> Array:
-    kernels, parameters = model.kernels, model.parameter_vector
-    atol = _absolute_tolerances(model, rtol)
+    model.kernels.rhs(times[0], model.initial_vector, model.parameter_vector)
+    coordinates = Coordinates(model)
 
-    def start(name: str, t: float, y: Array) -> Any:
-        options: dict[str, Any] = {"rtol": rtol, "atol": atol}
+    def start(name: str, t: float, u: Array, *, trace: bool = True) -> Any:
+        options: dict[str, Any] = {"rtol": rtol, "atol": coordinates.tolerances(rtol, trace=trace)}
         if name != "DOP853":
-            options["jac"] = lambda t, y: kernels.jacobian(t, y, parameters)
-        solver = getattr(integrate, name)
-        return solver(lambda t, y: kernels.rhs(t, y, parameters), t, y.copy(), times[-1], **options)
+            options["jac"] = coordinates.jacobian
+        return getattr(integrate, name)(coordinates.rhs, t, u.copy(), times[-1], **options)
 
-    states = np.empty((len(times), len(model.states)))
-    states[0] = model.initial_vector
-    kernels.rhs(times[0], states[0], parameters)
-    solver = start(method or "LSODA", times[0], states[0])
-    may_switch, filled, reviewed = method is None, 1, times[0]
+    path = np.empty((len(times), len(coordinates.start)))
+    path[0] = coordinates.start
+    solver = start(method or "LSODA", times[0], path[0])
+    filled, reviewed = 1, times[0]
     for count in range(1, MAX_SOLVER_STEPS + 1):
         solver.step()
-        if solver.status == "failed" and may_switch:
-            solver, may_switch = start("Radau", solver.t, solver.y), False
+        if solver.status == "failed" and not method and isinstance(solver, integrate.LSODA):
+            solver = start("Radau", solver.t, solver.y)
             continue
         stalled = count % _ROUND == 0 and solver.t - reviewed <= 1e-11 * abs(solver.t)
         if solver.status == "failed" or stalled:
@@ -82,16 +81,18 @@ def _integrate(model: System, times: Array, method: str | None, rtol: float) -> 
             )
         if solver.t >= times[filled]:
             reached = int(np.searchsorted(times, solver.t, side="right"))
-            states[filled:reached] = solver.dense_output()(times[filled:reached]).T
+            path[filled:reached] = solver.dense_output()(times[filled:reached]).T
             filled = reached
             if filled == len(times):
-                return states
+                path[coordinates.traced & (np.abs(path) < 100 * TRACE)] = 0.0
+                return coordinates.states(path)
         if count % _ROUND == 0:
-            # Near an equilibrium LSODA's errors are too small for it to notice stiffness.
-            pace = (solver.t - reviewed) / _ROUND
-            if may_switch and _outpaces(start("Radau", solver.t, solver.y), pace):
-                solver, may_switch = start("Radau", solver.t, solver.y), False
-            reviewed = solver.t
+            pace, reviewed = (solver.t - reviewed) / _ROUND, solver.t
+            if not method and times[-1] - solver.t > _ROUND * pace:
+                # Near an equilibrium LSODA's errors are too small for it to notice stiffness.
+                trace = bool(np.all(np.abs(solver.y[coordinates.traced]) > TRACE))
+                if _outpaces(start("Radau", solver.t, solver.y, trace=trace), pace):
+                    solver = start("Radau", solver.t, solver.y, trace=trace)
     raise SolverError(
         f"{model.name} reached only t = {solver.t:.6g} in {MAX_SOLVER_STEPS:,} solver steps; "
         "choose an earlier end time"
@@ -104,19 +105,3 @@ def _outpaces(solver: Any, pace: float) -> bool:
         if solver.status == "running":
             solver.step()
     return bool(solver.status != "failed" and solver.step_size > 30 * pace)
-
-
-def _absolute_tolerances(model: System, rtol: float) -> Array:
-    """Tolerances that follow a vanishing infection in relative terms.
-
-    An infection can fall by dozens of decades and return. An ordinary absolute tolerance would
-    let it cross zero in the trough, and the return would then be lost or negative.
-    """
-    sizes = np.abs(model.initial_vector)
-    scale = sizes[sizes > 0].min() if sizes.any() else 1.0
-    absent = dict.fromkeys(model.infected, 0)
-    can_vanish = [
-        rate.xreplace(absent if state in absent else {state: 0}) == 0
-        for state, rate in model.equations.items()
-    ]
-    return np.where(can_vanish, 1e-100, 1e-3 * rtol * min(scale, 1.0))
