@@ -23,7 +23,7 @@ class Coordinates:
     def __init__(self, model: System) -> None:
         self._kernels, self._parameters = model.kernels, model.parameter_vector
         self._size = len(model.states)
-        empty = _empty_for_ever(model)
+        empty = empty_for_ever(model)
         moving = [state for state in model.states if state not in empty]
         self._moving = np.array([state not in empty for state in model.states])
         self._origin = model.initial_vector[self._moving]
@@ -58,7 +58,7 @@ class Coordinates:
         return matrix
 
 
-def _empty_for_ever(model: System) -> set[sp.Symbol]:
+def empty_for_ever(model: System) -> set[sp.Symbol]:
     empty = {state: sp.S.Zero for state in model.states if model.initial[state] == 0}
     pending = set(empty)
     while pending:

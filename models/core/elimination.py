@@ -149,7 +149,9 @@ class _Eliminator:
     def _solution(self, chain: _Chain, known: Solution) -> Solution:
         for index, value in reversed(chain):
             formula = sp.S(self.ring.factored(value).xreplace(known))
-            known[self.ring.generators[index]] = formula if formula.is_Number else rationalised(formula)
+            known[self.ring.generators[index]] = (
+                formula if formula.is_Number else rationalised(formula)
+            )
         names = (self.ring.generators[index] for index in self.unknowns)
         return {name: known.get(name, name) for name in names}
 

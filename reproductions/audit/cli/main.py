@@ -8,9 +8,9 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from reproductions.audit.cli import simulate
+from reproductions.audit.cli import audit, show, simulate
 
-COMMANDS = (simulate,)
+COMMANDS = (audit, show, simulate)
 
 
 class _Parser(argparse.ArgumentParser):

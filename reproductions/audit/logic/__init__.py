@@ -1,0 +1,1 @@
+"""Deciding statements over all parameters: prove them, or find an exact counterexample."""
