@@ -59,6 +59,8 @@ class Outcome:
     # True for a statement over all parameters.
     general: bool = False
     parts: tuple[Outcome, ...] = ()
+    # The statement's mathematics, for typesetting: (role, SymPy object), such as ("when", x > 1).
+    formulas: tuple[tuple[str, Any], ...] = ()
 
     def __bool__(self) -> bool:
         raise TypeError("an Outcome has no truth value: pass it to audit.printed, or read .holds")
@@ -88,6 +90,7 @@ def all_of(*outcomes: Outcome) -> Outcome:
         computed=_joined(outcome.computed for outcome in deciding),
         method=_joined(outcome.method for outcome in deciding),
         comparisons=(),
+        formulas=(),
         general=any(outcome.general for outcome in outcomes),
         parts=outcomes,
     )

@@ -9,7 +9,7 @@ import sympy as sp
 
 from models.core.algebra import vanishes
 from models.core.system import exact
-from reproductions.audit.checks.common import as_list, labelled, listed, outcome_of, shown
+from reproductions.audit.checks.common import as_list, labelled, listed, outcome_of, roles, shown
 from reproductions.audit.logic.decide import decide
 from reproductions.audit.logic.exactly import Exactly
 from reproductions.audit.logic.formulas import (
@@ -77,7 +77,7 @@ def implies(conclusion: Any, **scope: Unpack[Scope]) -> Outcome:
     used = set().union(*(sp.S(condition).free_symbols for condition in conditions))
     decision = decide([pose(conditions, scope, symbols=used)], scope.get("witness"))
     details = {} if decision.witness is None else _failure(conditions, decision.witness, scope)
-    return outcome_of(decision, listed(conditions), scope, **details)
+    return outcome_of(decision, listed(conditions), scope, roles("claim", conditions), **details)
 
 
 def equivalent(first: Any, second: Any, **scope: Unpack[Scope]) -> Outcome:
@@ -92,7 +92,11 @@ def equivalent(first: Any, second: Any, **scope: Unpack[Scope]) -> Outcome:
         details = _failure(failed, decision.witness, {"when": [*scope.get("when", ()), *met]})
         details["computed"] += f", although {listed(met)}"
     return outcome_of(
-        decision, f"{listed(sides[0])} exactly when {listed(sides[1])}", scope, **details
+        decision,
+        f"{listed(sides[0])} exactly when {listed(sides[1])}",
+        scope,
+        (*roles("claim", sides[0]), *roles("exactly when", sides[1])),
+        **details,
     )
 
 
@@ -110,7 +114,14 @@ def satisfied(conditions: Any, values: Mapping[Any, Any]) -> Outcome:
         details["computed"] = "; ".join(_evaluated(condition, point) for condition in conditions)
     elif holds is False:
         details = _failure(conditions, point, {}) | {"counterexample": named(point)}
-    return Outcome(holds, Evidence.PROVED, listed(conditions), method="exact arithmetic", **details)
+    return Outcome(
+        holds,
+        Evidence.PROVED,
+        listed(conditions),
+        method="exact arithmetic",
+        formulas=roles("claim", conditions),
+        **details,
+    )
 
 
 def _evaluated(condition: Any, point: Witness) -> str:

@@ -21,7 +21,13 @@ from reproductions.audit.outcome import CheckError, Outcome, named, text
 KERNEL_TOLERANCE = 1e-10
 
 
-def outcome_of(decision: Decision, printed: str, scope: Scope, **details: Any) -> Outcome:
+def outcome_of(
+    decision: Decision,
+    printed: str,
+    scope: Scope,
+    formulas: Iterable[tuple[str, Any]] = (),
+    **details: Any,
+) -> Outcome:
     """`details` replace the defaults; a failure should say what was `computed`."""
     conditions = listed(scope.get("when", ()))
     defaults: dict[str, Any] = {
@@ -34,8 +40,17 @@ def outcome_of(decision: Decision, printed: str, scope: Scope, **details: Any) -
         "search": decision.search,
         "pinned": decision.pinned,
         "general": True,
+        "formulas": (*formulas, *roles("when", scope.get("when", ()))),
     }
     return Outcome(**(defaults | details))
+
+
+def roles(role: str, formulas: Iterable[Any]) -> tuple[tuple[str, Any], ...]:
+    return tuple((role, formula) for formula in formulas)
+
+
+def point_roles(coordinates: Witness) -> tuple[tuple[str, Any], ...]:
+    return roles("point", (sp.Eq(s, x, evaluate=False) for s, x in coordinates.items() if s != x))
 
 
 def listed(conditions: Iterable[Any]) -> str:

@@ -16,7 +16,9 @@ from reproductions.audit.checks.common import (
     kernel_inputs,
     listed,
     outcome_of,
+    point_roles,
     require_faithful,
+    roles,
     shown,
 )
 from reproductions.audit.logic.decide import Decision, decide
@@ -56,7 +58,13 @@ def equilibrium(model: System, point: Point, **scope: Unpack[Scope]) -> Outcome:
         details["computed"] += " there, not 0"
         body = "print(field.subs(point))\nassert field.subs(point).evalf(50).norm() > 1e-40"
         details["snippet"] = snippet_at(model, coordinates, values, scope, body)
-    return outcome_of(decision, f"{described(coordinates)} is an equilibrium", scope, **details)
+    return outcome_of(
+        decision,
+        f"{described(coordinates)} is an equilibrium",
+        scope,
+        point_roles(coordinates),
+        **details,
+    )
 
 
 def positive(model: System, **scope: Unpack[Scope]) -> Outcome:
@@ -85,7 +93,7 @@ def invariant(model: System, region: Sequence[Any], **scope: Unpack[Scope]) -> O
         details = _drift(model, wall, decision, "!=", [*scope.get("when", ()), sp.Eq(wall, 0)])
         details["computed"] = f"on the boundary {text(wall)} = 0, {details['computed']}"
     statement = f"the region {listed(region)} is invariant" if region else "no state turns negative"
-    return outcome_of(decision, statement, scope, **details)
+    return outcome_of(decision, statement, scope, roles("region", region), **details)
 
 
 def _face(model: System, wall: Atom, walls: Sequence[Atom], scope: Scope) -> Problem:
@@ -122,7 +130,13 @@ def lyapunov(
     if decision.failed:
         details = _drift(model, function, decision, ">", [*scope.get("when", ()), *region])
     where = f" where {listed(region)}" if region else ""
-    return outcome_of(decision, f"{text(function)} does not increase{where}", scope, **details)
+    return outcome_of(
+        decision,
+        f"{text(function)} does not increase{where}",
+        scope,
+        (("function", function), *roles("region", region)),
+        **details,
+    )
 
 
 def _drift(

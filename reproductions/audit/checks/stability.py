@@ -15,6 +15,7 @@ from reproductions.audit.checks.common import (
     at_witness,
     kernel_inputs,
     outcome_of,
+    point_roles,
     require_faithful,
 )
 from reproductions.audit.checks.flow import described, equilibrium, located, pose_at, snippet_at
@@ -82,7 +83,9 @@ def _judge(model: System, point: Point, scope: Scope, *, expect_stable: bool) ->
         body = _SNIPPET.format(">" if expect_stable else "<")
         details["snippet"] = snippet_at(model, coordinates, values, scope, body)
     kind = "locally asymptotically stable" if expect_stable else "unstable"
-    return outcome_of(decision, f"{described(coordinates)} is {kind}", scope, **details)
+    return outcome_of(
+        decision, f"{described(coordinates)} is {kind}", scope, point_roles(coordinates), **details
+    )
 
 
 def _spectrum_details(model: System, there: Witness) -> dict[str, Any]:
