@@ -1,0 +1,128 @@
+"""Flows between classes, found by pairing each loss with the gains that it feeds."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from models.core.errors import unknown_name
+from models.core.reproduction import signed_terms
+from models.core.system import System
+
+__all__ = ["Flow", "flows", "leaks"]
+
+# By product of symbols, then by class: the multiple of that product in the class's rate.
+_Ledger = dict[sp.Expr, dict[sp.Symbol, sp.Expr]]
+_Rates = dict[tuple[sp.Symbol | None, sp.Symbol | None], sp.Expr]
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Movement from one class to another. `None` is the outside: births, deaths, emigration."""
+
+    source: sp.Symbol | None
+    target: sp.Symbol | None
+    rate: sp.Expr
+
+
+def flows(model: System) -> list[Flow]:
+    """One flow for each linked pair of classes: transfers, then entries, then exits.
+
+    The rate of each class is exactly its inflows less its outflows. A loss may be shared out, as
+    p x and (1 - p) x. Where several classes lose the same term, they are paired in the order of
+    the equations.
+    """
+    return _flows(model, model.states)
+
+
+def leaks(
+    model: System, population: Sequence[sp.Symbol] | None = None, *, expected: Iterable[Flow] = ()
+) -> list[Flow]:
+    """The terms by which `population` gains or loses members, other than the `expected` ones.
+
+    A term that one class loses and no class gains, or the reverse, is named with its class.
+    """
+    classes = model.states if population is None else tuple(population)
+    expected = list(expected)
+    for state in (*classes, *(end for flow in expected for end in (flow.source, flow.target))):
+        if state is not None and state not in model.equations:
+            raise unknown_name("state", str(state), map(str, model.states))
+    return [
+        Flow(flow.source, flow.target, term)
+        for flow in _flows(model, classes, expected)
+        if flow.source is None or flow.target is None
+        for term in signed_terms(flow.rate)
+    ]
+
+
+def _flows(model: System, classes: Sequence[sp.Symbol], known: Sequence[Flow] = ()) -> list[Flow]:
+    terms = {state: signed_terms(model.equations[state]) for state in classes}
+    for flow in known:
+        for state, rate in ((flow.source, flow.rate), (flow.target, -flow.rate)):
+            if state in terms:
+                terms[state] += signed_terms(sp.S(rate))
+    ledger: _Ledger = {}
+    for state, own in terms.items():
+        for term in own:
+            _enter(ledger, state, term)
+    rates: _Rates = {}
+    _pair(ledger, rates)
+    while _pair_share(ledger, rates):
+        _pair(ledger, rates)
+    for product, amounts in ledger.items():
+        for state, amount in amounts.items():
+            if amount:
+                _add(rates, (None, state) if amount > 0 else (state, None), abs(amount) * product)
+    place = {None: -1, **{state: i for i, state in enumerate(classes)}}
+    order = sorted(rates, key=lambda e: (e[1] is None, e[0] is None, place[e[0]], place[e[1]]))
+    return [Flow(*ends, _tidy(rates[ends])) for ends in order if rates[ends] != 0]
+
+
+def _enter(ledger: _Ledger, state: sp.Symbol, term: sp.Expr) -> None:
+    amount, product = term.as_coeff_Mul()
+    amounts = ledger.setdefault(product, {})
+    amounts[state] = amounts.get(state, sp.S.Zero) + amount
+
+
+def _add(rates: _Rates, ends: tuple[sp.Symbol | None, sp.Symbol | None], rate: sp.Expr) -> None:
+    rates[ends] = rates.get(ends, sp.S.Zero) + rate
+
+
+def _pair(ledger: _Ledger, rates: _Rates) -> None:
+    """Move every multiple of a product that one class loses and another gains into `rates`."""
+    for product, amounts in ledger.items():
+        for source in amounts:
+            for target in amounts:
+                moved = min(-amounts[source], amounts[target])
+                if moved > 0:
+                    amounts[source] += moved
+                    amounts[target] -= moved
+                    _add(rates, (source, target), moved * product)
+
+
+def _pair_share(ledger: _Ledger, rates: _Rates) -> bool:
+    """Pair one term (1 - p) x with an opposite term x, which keeps p x. False if there is none."""
+    for product, shares in ledger.items():
+        for complement in (factor for factor in sp.Mul.make_args(product) if factor.is_Add):
+            constant, rest = complement.as_coeff_Add()
+            wholes = ledger.get(product / complement, {})
+            for state, other in itertools.product(shares, wholes):
+                if shares[state] * wholes[other] >= 0:
+                    continue
+                size = min(abs(shares[state]), abs(wholes[other]) / constant)
+                moved = size * sp.sign(shares[state])
+                shares[state] -= moved
+                wholes[other] += moved * constant
+                if other != state:
+                    _add(rates, (other, state) if moved > 0 else (state, other), size * product)
+                for term in signed_terms(moved * rest * product / complement):
+                    _enter(ledger, other, term)
+                return True
+    return False
+
+
+def _tidy(rate: sp.Expr) -> sp.Expr:
+    return sp.factor_terms(rate) if rate.is_Add else rate
