@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from reproductions.audit.cli.model_argument import add_model_arguments, load_model
 
 if TYPE_CHECKING:
-    from models.core import Trajectory
+    from models.core import System, Trajectory
 
 _ROWS_SHOWN = 11
 
@@ -18,23 +19,49 @@ def register(commands: Any) -> None:
     parser = commands.add_parser("simulate", help="solve a model's equations")
     add_model_arguments(parser)
     parser.add_argument("--until", type=float, required=True, metavar="T", help="the end time")
-    parser.add_argument("--steps", type=int, default=1000, metavar="N", help="default: 1000")
-    parser.add_argument("--method", metavar="M", help="LSODA (default), Radau, BDF or DOP853")
+    parser.add_argument(
+        "--steps",
+        type=int,
+        default=1000,
+        metavar="N",
+        help="default: 1000; a fractional method takes exactly these steps, at most 2,000,000",
+    )
+    parser.add_argument(
+        "--order",
+        type=_orders,
+        metavar="A",
+        help="Caputo order in (0, 2], or one for each state, as 0.7,0.9; default: the model's",
+    )
+    parser.add_argument(
+        "--method",
+        metavar="M",
+        help="at order 1: LSODA (default), Radau, BDF or DOP853; "
+        "at any order: trapezoid (default), pece or grunwald",
+    )
     parser.add_argument("--csv", type=Path, metavar="FILE", help="write all N+1 rows")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="write a .png, .svg or .pdf")
     parser.set_defaults(run=run)
 
 
+def _orders(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number such as 0.7, or a list such as 0.7,0.9"
+        ) from None
+
+
 def run(options: argparse.Namespace) -> int:
-    from models.core import simulate
     from models.core.files import require_writable, write_atomically
+    from models.core.fractional import with_order
     from models.core.plot import picture_format, trajectory_picture
 
     for path in filter(None, (options.csv, options.plot)):
         require_writable(path)
     kind = picture_format(options.plot) if options.plot else ""
-    model = load_model(options)
-    trajectory = simulate(model, options.until, steps=options.steps, method=options.method)
+    model = with_order(load_model(options), options.order)
+    trajectory = _solve(model, options.until, options.steps, options.method)
     if options.csv:
         write_atomically(options.csv, trajectory.to_csv())
     if options.plot:
@@ -42,6 +69,28 @@ def run(options: argparse.Namespace) -> int:
     if not options.csv:
         _print_sample(trajectory)
     return 0
+
+
+def _solve(model: System, until: float, steps: int, method: str | None) -> Trajectory:
+    from models.core import InputError, fractional, ode
+    from models.core.errors import unknown_name
+    from models.core.fractional.orders import checked_orders
+
+    orders = checked_orders(model.order, len(model.states))
+    if method is not None and method not in (known := (*ode.METHODS, *fractional.METHODS)):
+        raise unknown_name("method", method, known)
+    if method not in fractional.METHODS and (orders == 1).all():
+        return ode.simulate(model, until, steps=steps, method=method)
+    if method in ode.METHODS:
+        raise InputError(
+            f"{method} solves order 1 only, not {model.order}; "
+            f"choose from {', '.join(fractional.METHODS)}"
+        )
+    trajectory = fractional.solve(model, until, steps=steps, method=method or "trapezoid")
+    second = [state for state, order in zip(model.states, orders, strict=True) if order > 1]
+    if unset := [str(state) for state in second if state not in model.initial_slope]:
+        print(f"epiaudit: took the initial slope of {', '.join(unset)} as 0", file=sys.stderr)
+    return trajectory
 
 
 def _print_sample(trajectory: Trajectory) -> None:

@@ -1,0 +1,10 @@
+"""The Grünwald-Letnikov scheme, DQLT, and a fractional model of obesity and bulimia."""
+
+from reproductions.audit import Thesis
+
+THESIS = Thesis(
+    "A. Khedim",
+    "Méthode des différences finies pour les équations différentielles fractionnaires et "
+    "applications",
+    2017,
+)
