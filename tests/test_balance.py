@@ -5,6 +5,7 @@ from models import builtin, builtin_names
 from models.core import InputError, System, symbols
 from models.core.algebra import vanishes
 from models.core.balance import Flow, flows, leaks
+from reproductions.audit.checks.balance import balanced
 
 X, Y, Z, W = symbols("X Y Z W")
 b, mu, p, q = symbols("b mu p q")
@@ -54,6 +55,17 @@ def test_a_share_may_be_multiplied_out_on_one_side():
     assert flows(model) == [Flow(X, Y, (1 - p) * b * X)]
 
 
+def test_births_that_replace_deaths_are_not_transfers():
+    model = system({X: mu * (X + Y) - mu * X - b * X * (X + Y), Y: b * X * (X + Y) - mu * Y})
+    assert flows(model) == [
+        Flow(X, Y, b * X * (X + Y)),
+        Flow(None, X, mu * (X + Y)),
+        Flow(X, None, mu * X),
+        Flow(Y, None, mu * Y),
+    ]
+    assert leaks(model) == []
+
+
 def test_a_closed_population_has_no_leak():
     assert leaks(system({X: -b * X * Y / (1 + Y), Y: b * X * Y / (1 + Y)})) == []
 
@@ -77,3 +89,28 @@ def test_movement_to_a_class_outside_the_population_is_a_leak():
 def test_an_unknown_class_is_refused():
     with pytest.raises(InputError, match="unknown state 'Z'"):
         leaks(system({X: sp.S.One}), [X, Z])
+
+
+def test_the_check_accepts_births_and_deaths_that_are_declared():
+    model = system({X: b - (mu + p) * X, Y: p * X - mu * Y})
+    assert balanced(model, entries={X: b}, exits={X: mu * X, Y: mu * Y}).holds
+    assert balanced(model, entries={X: b}, mortality=mu).holds
+
+
+def test_the_check_says_no_and_names_the_terms():
+    model = system({X: b - (mu + p) * X, Y: q * X - mu * Y})
+    outcome = balanced(model, entries={X: b}, mortality=mu)
+    assert outcome.holds is False
+    assert "Y gains X*q" in outcome.computed
+    assert "X loses X*p" in outcome.computed
+    exec(outcome.snippet, {})
+
+
+def test_the_check_is_not_misled_by_a_term_written_in_two_ways():
+    assert balanced(system({X: -b * X / (1 + X), Y: b - b / (1 + X)})).holds
+
+
+def test_the_check_can_take_one_population_of_several():
+    model = system({X: -b * X, Y: b * X, Z: -mu * Z})
+    assert balanced(model, [X, Y]).holds
+    assert balanced(model).holds is False

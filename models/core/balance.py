@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from models.core.algebra import vanishes
 from models.core.errors import unknown_name
 from models.core.reproduction import signed_terms
 from models.core.system import System
@@ -33,9 +34,21 @@ def flows(model: System) -> list[Flow]:
 
     The rate of each class is exactly its inflows less its outflows. A loss may be shared out, as
     p x and (1 - p) x. Where several classes lose the same term, they are paired in the order of
-    the equations.
+    the equations. Births in proportion to a total, as in mu (S + I), come from outside.
     """
-    return _flows(model, model.states)
+    births = [
+        Flow(None, state, term)
+        for state, rate in model.equations.items()
+        for term in sp.Add.make_args(rate)
+        if _is_birth(term, state, set(model.states))
+    ]
+    return _flows(model, model.states, births, keep_known=True)
+
+
+def _is_birth(term: sp.Expr, state: sp.Symbol, states: set[sp.Symbol]) -> bool:
+    factors = sp.Mul.make_args(term)
+    of_total = any(f.is_Add and state in f.args and set(f.args) <= states for f in factors)
+    return of_total and states.isdisjoint(factors) and bool(term.as_coeff_Mul()[0] > 0)
 
 
 def leaks(
@@ -52,13 +65,15 @@ def leaks(
             raise unknown_name("state", str(state), map(str, model.states))
     return [
         Flow(flow.source, flow.target, term)
-        for flow in _flows(model, classes, expected)
+        for flow in _flows(model, classes, expected, keep_known=False)
         if flow.source is None or flow.target is None
         for term in signed_terms(flow.rate)
     ]
 
 
-def _flows(model: System, classes: Sequence[sp.Symbol], known: Sequence[Flow] = ()) -> list[Flow]:
+def _flows(
+    model: System, classes: Sequence[sp.Symbol], known: Sequence[Flow], *, keep_known: bool
+) -> list[Flow]:
     terms = {state: signed_terms(model.equations[state]) for state in classes}
     for flow in known:
         for state, rate in ((flow.source, flow.rate), (flow.target, -flow.rate)):
@@ -69,7 +84,10 @@ def _flows(model: System, classes: Sequence[sp.Symbol], known: Sequence[Flow] = 
         for term in own:
             _enter(ledger, state, term)
     rates: _Rates = {}
+    for flow in known if keep_known else ():
+        _add(rates, (flow.source, flow.target), flow.rate)
     _pair(ledger, rates)
+    _pair_partitions(ledger, rates, set(model.states))
     while _pair_share(ledger, rates):
         _pair(ledger, rates)
     for product, amounts in ledger.items():
@@ -101,6 +119,27 @@ def _pair(ledger: _Ledger, rates: _Rates) -> None:
                     amounts[source] += moved
                     amounts[target] -= moved
                     _add(rates, (source, target), moved * product)
+
+
+def _pair_partitions(ledger: _Ledger, rates: _Rates, states: set[sp.Symbol]) -> None:
+    """Pair a loss with the gains that are shares of it, if these shares add up to one."""
+    entries = [(product, state) for product, amounts in ledger.items() for state in amounts]
+    for whole, source in entries:
+        if ledger[whole][source] >= 0:
+            continue
+        gains = {
+            (product, state): ledger[product][state] * product
+            for product, state in entries
+            if ledger[product][state] > 0
+            and state != source
+            and not (product / whole).has(*states)
+            and sp.denom(product / whole) == 1
+        }
+        if len(gains) > 1 and vanishes(sum(gains.values()) + ledger[whole][source] * whole):
+            ledger[whole][source] = sp.S.Zero
+            for (product, target), rate in gains.items():
+                ledger[product][target] = sp.S.Zero
+                _add(rates, (source, target), rate)
 
 
 def _pair_share(ledger: _Ledger, rates: _Rates) -> bool:
