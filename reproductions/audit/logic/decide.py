@@ -11,7 +11,7 @@ from reproductions.audit.effort import SEED, effort
 from reproductions.audit.logic import smt
 from reproductions.audit.logic.certificate import Certifier
 from reproductions.audit.logic.construction import Construction
-from reproductions.audit.logic.formulas import ZERO, Atom, Some, atoms, conjuncts, negation
+from reproductions.audit.logic.formulas import ZERO, Atom, Every, Some, atoms, conjuncts, negation
 from reproductions.audit.logic.hunter import Hunter
 from reproductions.audit.logic.problem import Problem
 from reproductions.audit.logic.sampling import Sampler
@@ -176,6 +176,9 @@ def _conclusion(inquiries: Sequence[_Inquiry]) -> Decision:
     if doubts := [inquiry.doubt for inquiry in unproved if inquiry.doubt]:
         return Decision(None, Evidence.SEARCHED, f"undecided: {doubts[0]}", search=search)
     if not any(inquiry.is_inhabited() for inquiry in inquiries):
+        if all(smt.satisfy(i.construction, Every(())) == smt.IMPOSSIBLE for i in inquiries):
+            method = "vacuous: no case meets the hypotheses, which contradict one another (z3)"
+            return Decision(None, Evidence.PROVED, method, search=search)
         method = f"vacuous: none of {drawn:,} cases met the hypotheses with every formula defined"
         return Decision(None, Evidence.SEARCHED, method, search=search)
     if not unproved:

@@ -1,0 +1,157 @@
+"""Chapter 3, sections 1 and 1.1: model (3.1), its bounds and its equilibria."""
+
+import sympy as sp
+
+from models.core import TIME, exact_equilibria, symbols
+from models.obesity_complications import (
+    I0,
+    MODEL,
+    C,
+    D,
+    G,
+    N,
+    O,
+    delta,
+    mu,
+    mu_C,
+    mu_G,
+    phi1,
+    phi2,
+    rho,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    Run,
+    all_of,
+    by_theorem,
+    equilibrium,
+    equivalent,
+    identity,
+    implies,
+    invariant,
+    positive,
+    tends_to,
+)
+from reproductions.meghatria.complications_formulas import E0, E1, E2, STANDING
+
+RATES = MODEL.equations
+
+
+@claim("meghatria.system-3.1", at="System (3.1)", expect=Verdict.CORRECTED)
+def test_printed_system(audit):
+    """System (3.1) is the one that (3.6), the equilibria and the article's system (3) use."""
+    printed = {
+        O: I0 - (mu + phi1 * C / N + phi2 * D / N) * O,
+        C: phi1 * C / N * O - (delta + mu + mu_C) * C,
+        D: phi2 * D / N * O - (rho + mu) * D,
+        G: (rho * D + delta * C - (mu + mu_G)) * G,
+    }
+    audit.printed(identity(printed, RATES, when=STANDING))
+    audit.correction(
+        identity(printed | {G: rho * D + delta * C - (mu + mu_G) * G}, RATES),
+        "G multiplies only the death rate: G' = rho D + delta C - (mu + mu_G) G, as in (3.6).",
+    )
+
+
+@claim("meghatria.constant-population", at="Hypothesis 2 of model (3.1)", expect=Verdict.REFUTED)
+def test_population_is_constant(audit):
+    """When recruitment balances natural deaths, I0 = mu N, the total population is constant."""
+    witness = dict.fromkeys((O, C, D, G), 1) | dict.fromkeys(MODEL.parameters, "1/4") | {I0: 1}
+    audit.printed(
+        identity(
+            0, MODEL.derivative(N), "N'", when=[sp.Eq(I0, mu * N), *STANDING], witness=witness
+        ).shown_by(run=Run(MODEL, 200, {"N": N}))
+    )
+    audit.instead(
+        identity(I0 - mu * N - mu_C * C - mu_G * G, MODEL.derivative(N), "N'"),
+        "Deaths from complications drain it: N' = I0 - mu N - mu_C C - mu_G G.",
+    )
+    audit.note("The analysis that follows lets N vary, so it does not depend on this hypothesis.")
+
+
+@claim("meghatria.thm-3.1", at="Theorem 3.1", expect=Verdict.HOLDS)
+def test_solutions_are_positive_and_bounded(audit):
+    """Positive solutions stay positive, and are ultimately bounded by I0/mu, as in (3.10)."""
+    audit.printed(
+        positive(MODEL),
+        invariant(MODEL, [N <= I0 / mu]),
+        by_theorem(
+            "limsup N <= I0/mu",
+            "N' <= I0 - mu N, so the comparison theorem bounds N by a function tending to I0/mu.",
+            implies(MODEL.derivative(N) <= I0 - mu * N, nonnegative=MODEL.states),
+        ),
+    )
+
+
+@claim("meghatria.thm-3.1:estimates", at="Proof of Theorem 3.1", expect=Verdict.HOLDS)
+def test_exponential_estimates(audit):
+    """The exponential lower bounds (3.5) to (3.8) and the upper bound (3.9) are valid."""
+    decay = {
+        O: mu + phi1 * C / N + phi2 * D / N,
+        C: delta + mu + mu_C,
+        D: rho + mu,
+        G: mu + mu_G,
+    }
+    N0, fading = symbols("N0 fading")
+    bound = N0 * sp.exp(-mu * TIME) + I0 / mu * (1 - sp.exp(-mu * TIME))
+    audit.printed(
+        by_theorem(
+            "each class x is at least x(0) exp(-integral of its printed loss rate)",
+            "Grönwall's inequality, applied to x' >= -(loss rate) x.",
+            implies([RATES[x] >= -rate * x for x, rate in decay.items()], nonnegative=MODEL.states),
+        ),
+        by_theorem(
+            "N(t) <= N(0) exp(-mu t) + (I0/mu)(1 - exp(-mu t)) <= N(0) + I0/mu",
+            "The bound solves y' = I0 - mu y, y(0) = N(0), so the comparison theorem applies.",
+            identity(I0 - mu * N - (mu_C * C + mu_G * G), MODEL.derivative(N), "N'"),
+            identity([I0 - mu * bound, N0], [bound.diff(TIME), bound.subs(TIME, 0)], "bound"),
+            implies(
+                bound.subs(sp.exp(-mu * TIME), fading) <= N0 + I0 / mu,
+                when=[fading <= 1],
+            ),
+        ),
+        tends_to(bound, TIME, sp.oo, I0 / mu),
+    )
+
+
+@claim("meghatria.m1-equilibria", at="(3.11) to (3.14)", expect=Verdict.HOLDS)
+def test_closed_forms(audit):
+    """E0, E1 and E2, as printed, are equilibria of model (3.1)."""
+    derived = {(e[C] != 0, e[D] != 0): e for e in exact_equilibria(MODEL)}
+    for point, classes in ((E0, (False, False)), (E1, (False, True)), (E2, (True, False))):
+        audit.printed(equilibrium(MODEL, point), identity(MODEL.point(point), derived[classes]))
+
+
+@claim("meghatria.m1-existence", at="Section 1.1, after (3.14)", expect=Verdict.HOLDS)
+def test_existence_conditions(audit):
+    """E1 exists exactly when phi2 > rho + mu, and E2 exactly when phi1 > delta + mu + mu_C."""
+    audit.printed(
+        equivalent([x > 0 for x in E1 if x != 0], phi2 > rho + mu),
+        equivalent([x > 0 for x in E2 if x != 0], phi1 > delta + mu + mu_C),
+    )
+
+
+@claim("meghatria.m1-existence:no-others", at="Section 1.1", expect=Verdict.REFUTED)
+def test_there_are_no_other_equilibria(audit):
+    """Model (3.1) has only these three equilibria, so none has both C and D present."""
+    at_rest = [sp.Eq(rate, 0) for rate in RATES.values()]
+    witness = dict.fromkeys((mu, mu_C, mu_G, delta), "1/10")
+    witness |= {rho: "1/5", phi1: "4/5", phi2: "4/5", I0: "81/100"}
+    witness |= {O: "21/10", C: 1, D: 1, G: "3/2"}
+    audit.printed(
+        implies(C * D <= 0, when=[*at_rest, *STANDING], nonnegative=MODEL.states, witness=witness)
+    )
+
+    def only(point, empty):
+        there = dict.fromkeys(empty, 0)
+        present = {x: value for x, value in MODEL.point(point).items() if x not in empty}
+        rates = [rate.xreplace(there) for rate in RATES.values()]
+        when = [sp.Eq(rate, 0) for rate in rates if rate != 0]
+        return identity(present, {x: x for x in present}, when=when, nonnegative=[G])
+
+    tie = identity(phi1 * (rho + mu), phi2 * (delta + mu + mu_C), "tie", when=at_rest)
+    audit.instead(
+        all_of(tie, only(E0, [C, D]), only(E1, [C]), only(E2, [D])),
+        "There are no others except at the exact tie phi1 (rho + mu) = phi2 (delta + mu + mu_C), "
+        "where both complications can persist together.",
+    )

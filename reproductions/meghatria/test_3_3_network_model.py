@@ -1,0 +1,199 @@
+"""Chapter 3, sections 3 and 3.1: model (3.33), its bounds and its equilibria."""
+
+import sympy as sp
+
+from models.core import System, symbols
+from models.obesity_network import MODEL, C, O, R, alpha, beta, delta, gamma, lam, mu
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    equilibrium,
+    identity,
+    implies,
+    invariant,
+    positive,
+)
+from reproductions.meghatria.network_formulas import (
+    A0,
+    AT_E0,
+    E0,
+    E1,
+    INVASION,
+    OMEGA,
+    R0,
+    e1_is_the_only_endemic_state,
+)
+
+RATES = MODEL.equations
+I, N = symbols("I N")
+SYSTEM_3_32 = {
+    O: I + lam * R - (delta + mu + beta * R / N + alpha * C / N) * O,
+    C: (alpha * O / N + gamma * R / N - mu) * C,
+    R: (beta * R / N + delta) * O - (lam + mu + gamma * C / N) * R,
+}
+
+
+@claim("meghatria.thm-3.5:normalisation", at="(3.32), (3.33)", expect=Verdict.HOLDS)
+def test_normalisation(audit):
+    """With I = mu N, dividing (3.32) by N gives (3.33), and the total stays at N."""
+    printed = {
+        O: mu + lam * R - (delta + mu + beta * R + alpha * C) * O,
+        C: (alpha * O + gamma * R - mu) * C,
+        R: (beta * R + delta) * O - (lam + mu) * R - gamma * C * R,
+    }
+    shares = {O: N * O, C: N * C, R: N * R, I: mu * N}
+    scaled = {state: rate.xreplace(shares) / N for state, rate in SYSTEM_3_32.items()}
+    audit.printed(
+        identity(printed, scaled),
+        identity(printed, RATES),
+        invariant(MODEL, [sp.Eq(O + C + R, 1)]),
+    )
+
+
+@claim("meghatria.thm-3.5", at="Theorem 3.5", expect=Verdict.HOLDS)
+def test_solutions_are_positive_and_bounded(audit):
+    """Positive solutions of (3.33) stay positive and are ultimately uniformly bounded."""
+    audit.printed(
+        positive(MODEL),
+        invariant(MODEL, OMEGA),
+        by_theorem(
+            "O + C + R tends to 1",
+            "The total solves the linear equation n' = mu (1 - n).",
+            identity(mu * (1 - O - C - R), MODEL.derivative(O + C + R), "n'"),
+        ),
+    )
+
+
+@claim("meghatria.thm-3.5:bound", at="Proof of Theorem 3.5", expect=Verdict.CORRECTED)
+def test_common_upper_bound(audit):
+    """Because N' = I - mu N <= I, the recruitment I is a common upper bound of the classes."""
+    counts = System("counts", SYSTEM_3_32, {I: 1, N: 1, **MODEL.parameters}, MODEL.initial)
+    audit.printed(invariant(counts, [O + C + R <= I]))
+    audit.correction(
+        invariant(counts, [O + C + R <= I / mu]), "The bound is I/mu, as in Theorem 3.1."
+    )
+
+
+@claim("meghatria.m2-integrals:3.35", at="(3.35)", expect=Verdict.HOLDS)
+def test_lower_bound_for_o(audit):
+    """O(t) >= O(0) exp(-integral of (delta + mu + beta R + alpha C))."""
+    audit.printed(
+        by_theorem(
+            "the bound (3.35)",
+            "Grönwall's inequality, applied to O' >= -(delta + mu + beta R + alpha C) O.",
+            implies(RATES[O] >= -(delta + mu + beta * R + alpha * C) * O, nonnegative=MODEL.states),
+        )
+    )
+
+
+@claim("meghatria.m2-integrals:3.36", at="(3.36)", expect=Verdict.CORRECTED)
+def test_formula_for_c(audit):
+    """C(t) = C(0) exp(-mu t - integral of alpha O - integral of gamma R)."""
+    audit.printed(identity(-mu - alpha * O - gamma * R, RATES[C] / C, "C'/C", when=OMEGA))
+    audit.correction(
+        identity(-mu + alpha * O + gamma * R, RATES[C] / C, "C'/C"),
+        "Both integrals take a plus sign.",
+    )
+
+
+@claim("meghatria.m2-integrals:3.37", at="(3.37)", expect=Verdict.CORRECTED)
+def test_lower_bound_for_r(audit):
+    """R' >= -(lambda + mu - gamma C) R, so R(t) >= R(0) exp(-integral of that product)."""
+    exponent = -(lam + mu - gamma * C) * R
+    audit.printed(
+        implies(RATES[R] >= exponent, when=OMEGA),
+        # The integral bound is an equality at t = 0, so it needs this of the slopes there.
+        implies(RATES[R] / R >= exponent, when=OMEGA),
+    )
+    audit.correction(
+        implies(RATES[R] >= -(lam + mu + gamma * C) * R, nonnegative=MODEL.states),
+        "gamma C takes a plus sign, and the integrand has no factor R: "
+        "R(t) >= R(0) exp(-integral of (lambda + mu + gamma C)).",
+    )
+
+
+def lipschitz_bound():
+    """A valid constant in the 1-norm: it bounds each column sum of the Jacobian."""
+    J = MODEL.jacobian
+    bounds = {
+        O: mu + 2 * delta + 2 * sp.Max(alpha, beta),
+        C: mu + 2 * sp.Max(alpha, gamma),
+        R: mu + 2 * lam + 2 * sp.Max(beta, gamma),
+    }
+    return by_theorem(
+        "k = mu + 2 max(delta + alpha, delta + beta, lambda + beta, lambda + gamma) serves",
+        "The region is convex, so by the mean value inequality the largest column sum of the "
+        "Jacobian is a Lipschitz constant in the 1-norm.",
+        *(
+            implies(sum(map(abs, J.col(j))) <= bound, when=OMEGA, nonnegative=MODEL.states)
+            for j, bound in enumerate(bounds.values())
+        ),
+    )
+
+
+@claim("meghatria.thm-3.6", at="Theorem 3.6", expect=Verdict.HOLDS)
+def test_solutions_are_unique(audit):
+    """The right-hand side is Lipschitz on the region, so model (3.33) has a unique solution."""
+    audit.printed(
+        by_theorem(
+            "each start in the region has exactly one solution",
+            "The Picard-Lindelöf theorem, on a compact invariant region.",
+            lipschitz_bound(),
+            invariant(MODEL, OMEGA),
+        )
+    )
+
+
+@claim("meghatria.thm-3.6:constant", at="Proof of Theorem 3.6", expect=Verdict.REFUTED)
+def test_printed_lipschitz_constant(audit):
+    """k = max(2(delta + alpha) + mu, 2 gamma + mu, 2(lambda + beta) + mu) is a Lipschitz
+    constant on the region, in the 1-norm.
+    """
+    k = sp.Max(2 * (delta + alpha) + mu, 2 * gamma + mu, 2 * (lam + beta) + mu)
+    O1, C1, R1 = other = symbols("O1 C1 R1")
+    change = (MODEL.rhs - MODEL.rhs.xreplace(MODEL.point(other))).expand()
+    distance = abs(O - O1) + abs(C - C1) + abs(R - R1)
+    witness = dict.fromkeys(MODEL.parameters, "1/10") | {beta: 1, delta: 1}
+    witness |= {O: "1/5", C: "1/10", R: "1/2", O1: "1/10", C1: "1/10", R1: "1/2"}
+    audit.printed(
+        implies(
+            sum(map(abs, change)) <= k * distance, when=[*OMEGA, O1 + C1 + R1 <= 1], witness=witness
+        )
+    )
+    audit.instead(
+        lipschitz_bound(),
+        "The estimate |R O - R1 O1| <= |R - R1| omits the change in O. A valid constant is "
+        "mu + 2 max(delta + alpha, delta + beta, lambda + beta, lambda + gamma).",
+    )
+
+
+@claim("meghatria.m2-equilibria", at="(3.40), (3.41)", expect=Verdict.HOLDS)
+def test_closed_forms(audit):
+    """E0 and E1, as printed, are equilibria, and E0 lies in the region whatever the sign of r0."""
+    audit.printed(equilibrium(MODEL, E0), equilibrium(MODEL, E1), implies([A0 > 0, A0 < 1]))
+    audit.also(identity(A0, R0, "A0", when=AT_E0), "E0 is the only equilibrium with C = 0.")
+    audit.note("At alpha = beta + gamma the formula of E1 reads 0/0 and stands for its limit.")
+
+
+@claim("meghatria.m2-existence:sufficient", at="(3.42)", expect=Verdict.HOLDS)
+def test_e1_exists_under_the_condition(audit):
+    """E1 lies in the region if alpha > gamma > mu."""
+    audit.printed(
+        implies([x > 0 for x in E1], when=[alpha > gamma, gamma > mu]), identity(1, sum(E1), "sum")
+    )
+
+
+@claim("meghatria.m2-existence:necessary", at="(3.42)", expect=Verdict.REFUTED)
+def test_e1_exists_only_under_the_condition(audit):
+    """E1 lies in the region only if alpha > gamma > mu."""
+    witness = dict.fromkeys(MODEL.parameters, "1/10") | {alpha: "1/5", gamma: "1/2"}
+    audit.printed(implies([alpha > gamma, gamma > mu], when=[x > 0 for x in E1], witness=witness))
+    audit.instead(
+        all_of(
+            e1_is_the_only_endemic_state(),
+            implies([x > 0 for x in E1], when=[*AT_E0, INVASION > 0]),
+        ),
+        "E1 lies in the region, apart from E0, exactly when C can invade E0: "
+        "alpha O0 + gamma R0 > mu.",
+    )

@@ -1,0 +1,151 @@
+"""Chapter 3, section 3.1: local stability of the complication-free state E0 of model (3.33)."""
+
+import sympy as sp
+
+from models.core import characteristic_coefficients
+from models.obesity_network import MODEL, alpha, beta, delta, gamma, lam, mu
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    equivalent,
+    identity,
+    implies,
+    stable,
+    unstable,
+)
+from reproductions.meghatria.network_formulas import (
+    A0,
+    AT_E0,
+    E0,
+    INVASION,
+    O0,
+    R0,
+    r0,
+)
+
+POINT = (O0, 0, R0)
+CASE_1 = [gamma < mu, alpha < mu]
+CASE_2 = [gamma < mu, mu < alpha, (alpha - gamma) * (lam + mu) < (mu - gamma) * beta]
+CASE_3 = [alpha < mu, mu < gamma, (mu - alpha) * beta < (gamma - alpha) * (lam + mu)]
+
+
+def threshold():
+    return all_of(
+        stable(MODEL, POINT, when=[*AT_E0, INVASION < 0]),
+        unstable(MODEL, POINT, when=[*AT_E0, INVASION > 0]),
+    )
+
+
+@claim("meghatria.m2-e0-eigenvalues", at="(3.46), (3.47)", expect=Verdict.HOLDS)
+def test_jacobian_at_e0(audit):
+    """The Jacobian at E0 and its three eigenvalues are as printed."""
+    printed = sp.Matrix(
+        [
+            [-(delta + mu + beta * A0), -alpha * (1 - A0), lam - beta * (1 - A0)],
+            [0, (alpha - mu) + (gamma - alpha) * A0, 0],
+            [beta * A0 + delta, -gamma * A0, beta * (1 - A0) - (lam + mu)],
+        ]
+    )
+    l1 = -((mu - alpha) + (alpha - gamma) * A0)
+    l2 = -mu
+    l3 = -sp.sqrt((beta - (delta + lam + mu)) ** 2 + 4 * beta * delta)
+    jacobian = MODEL.jacobian_at(E0)
+    audit.printed(
+        identity(printed, jacobian, "J"),
+        identity(
+            [1, -(l1 + l2 + l3), l1 * l2 + l1 * l3 + l2 * l3, -l1 * l2 * l3],
+            characteristic_coefficients(jacobian),
+            "coefficient",
+        ),
+    )
+
+
+@claim("meghatria.thm-3.7-case-1", at="Theorem 3.7, first case", expect=Verdict.HOLDS)
+def test_first_case(audit):
+    """E0 is locally stable when gamma < mu and alpha < mu."""
+    audit.printed(stable(MODEL, E0, when=CASE_1))
+
+
+@claim("meghatria.thm-3.7-case-2", at="Theorem 3.7, second case", expect=Verdict.HOLDS)
+def test_second_case(audit):
+    """E0 is locally stable when gamma < mu < alpha and
+    (alpha - gamma)(lambda + mu) < (mu - gamma) beta.
+    """
+    audit.printed(stable(MODEL, E0, when=CASE_2))
+
+
+@claim("meghatria.thm-3.7-case-3", at="Theorem 3.7, third case", expect=Verdict.REFUTED)
+def test_third_case(audit):
+    """E0 is locally stable when alpha < mu < gamma and
+    (mu - alpha) beta < (gamma - alpha)(lambda + mu).
+    """
+    witness = dict.fromkeys(MODEL.parameters, "1/10") | {alpha: "1/20", gamma: "1/2"}
+    audit.printed(stable(MODEL, E0, when=CASE_3, witness=witness))
+    margin = (mu - alpha) * ((gamma - alpha) * (lam + mu) - (gamma - mu) * beta)
+    margin -= delta * (gamma - alpha) * (gamma - mu)
+    audit.instead(
+        all_of(
+            stable(MODEL, POINT, when=[*AT_E0, *CASE_3[:2], margin > 0]),
+            unstable(MODEL, POINT, when=[*AT_E0, *CASE_3[:2], margin < 0]),
+        ),
+        "The condition must involve delta. For alpha < mu < gamma, E0 is stable when (mu - alpha)"
+        "((gamma - alpha)(lambda + mu) - (gamma - mu) beta) > delta (gamma - alpha)(gamma - mu), "
+        "and unstable when this is reversed.",
+    )
+
+
+@claim("meghatria.thm-3.7-necessity", at="Proof of Theorem 3.7", expect=Verdict.REFUTED)
+def test_the_three_cases_are_necessary(audit):
+    """The first eigenvalue at E0 is negative only under one of the three sets of conditions."""
+    some_case = sp.Or(*(sp.And(*case) for case in (CASE_1, CASE_2, CASE_3)))
+    witness = dict.fromkeys(MODEL.parameters, "1/10") | {alpha: "1/5", gamma: "1/20", delta: 1}
+    audit.printed(implies(some_case, when=[MODEL.jacobian_at(E0)[1, 1] < 0], witness=witness))
+    audit.instead(
+        threshold(),
+        "E0 is stable when alpha O0 + gamma R0 < mu, and unstable when this is reversed.",
+    )
+
+
+@claim("meghatria.thm-3.7-algebra:restated", at="Proof of Theorem 3.7", expect=Verdict.CORRECTED)
+def test_restated_eigenvalue(audit):
+    """The first eigenvalue is negative when (mu - gamma A0) - alpha (1 + A0) > 0."""
+    decay = -MODEL.jacobian_at(E0)[1, 1]
+    audit.printed(identity((mu - gamma * A0) - alpha * (1 + A0), decay, "-lambda1"))
+    audit.correction(
+        identity((mu - gamma * A0) - alpha * (1 - A0), decay, "-lambda1"),
+        "The last factor is 1 - A0.",
+    )
+
+
+@claim("meghatria.thm-3.7-algebra:squared", at="Proof of Theorem 3.7", expect=Verdict.HOLDS)
+def test_squared_conditions(audit):
+    """Removing the square root gives the printed polynomial conditions, in all three orderings."""
+    decays = MODEL.jacobian_at(POINT)[1, 1] < 0
+    below = (lam + mu) * (gamma - alpha) * (mu - alpha)
+    below += (mu - gamma) * (beta * (mu - alpha) + delta * (gamma - alpha))
+    second = (alpha - mu) * (beta * (mu - gamma) - (alpha - gamma) * (lam + mu))
+    second += (mu - gamma) * (alpha - gamma) * delta
+    third = beta * (mu - alpha) ** 2 - (mu - alpha) * (gamma - alpha) * r0
+    third -= delta * (gamma - alpha) ** 2
+    audit.printed(
+        equivalent(decays, below > 0, when=[*AT_E0, mu > gamma, gamma > alpha]),
+        equivalent(decays, second > 0, when=[*AT_E0, *CASE_2[:2]]),
+        equivalent(decays, third > 0, when=[*AT_E0, *CASE_3[:2]]),
+    )
+
+
+@claim("meghatria.thm-3.7-algebra:last-step", at="Proof of Theorem 3.7", expect=Verdict.REFUTED)
+def test_last_step_of_the_third_case(audit):
+    """For alpha < mu < gamma the condition rearranges into the printed sum of positive terms."""
+    before = beta * (mu - alpha) ** 2 - (mu - alpha) * (gamma - alpha) * r0
+    before -= delta * (gamma - alpha) ** 2
+    common = beta * (mu - alpha) ** 2 + delta * (gamma - alpha) * (mu - alpha)
+    product = (mu - alpha) * (gamma - alpha)
+    printed = common + delta * (gamma - alpha) ** 2
+    printed += product * ((lam + mu) - (mu - alpha) / (gamma - alpha) * beta)
+    audit.printed(identity(printed, before, "condition", when=CASE_3[:2]))
+    audit.instead(
+        identity(common - delta * (gamma - alpha) ** 2 + product * (lam + mu - beta), before),
+        "The term delta (gamma - alpha)^2 keeps its minus sign and the last bracket is "
+        "lambda + mu - beta, so the sum can be negative. The third case of the theorem fails here.",
+    )

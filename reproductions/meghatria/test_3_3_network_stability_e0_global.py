@@ -1,0 +1,156 @@
+"""Chapter 3, section 3.1: Theorem 3.8, on the global stability of E0 in model (3.33)."""
+
+import sympy as sp
+
+from models.core import symbols
+from models.obesity_network import MODEL, C, O, R, alpha, beta, delta, gamma, lam, mu
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    contradicted_by,
+    identity,
+    implies,
+    satisfied,
+    stable,
+    unstable,
+)
+from reproductions.meghatria.network_formulas import (
+    AT_E0,
+    INVASION,
+    O0,
+    R0,
+    e1_is_the_only_endemic_state,
+    g,
+    planar_dynamics,
+)
+
+u, w, c1, c2 = symbols("u w c1 c2")
+POINT = (O0, 0, R0)
+FIRST_LINE = [lam < beta * O0, beta * O0 < mu]
+SECOND_LINE = [delta * O0 < lam * R0]
+
+# Each meets one line of the theorem's conditions, at E0 = (1/2, 0, 1/2), and lets C invade.
+SHARED = {O0: "1/2", R0: "1/2", alpha: 1, gamma: 1, mu: "1/5"}
+MEETS_FIRST = SHARED | {lam: "1/10", beta: "3/10", delta: "3/20"}
+MEETS_SECOND = SHARED | {lam: "1/5", beta: "3/5", delta: "1/10"}
+
+# The last form of V', with c1 = c2 = 1.
+FINAL_FORM = (
+    -gamma * R0 * (1 - 1 / w) * C * w
+    - lam * R0 * g(w / u)
+    - beta * O0 * R0 * g(u)
+    - mu * O0 * g(u)
+    - alpha * O0 * (1 - 1 / u) * C * u
+    - delta * O0 * g(u / w)
+    - (mu + delta) * O0 * g(1 / u)
+    - (beta * O0 - lam) * R0 * g(1 / u)
+    - (lam * R0 - delta * O0) * g(1 / w)
+    - (mu - beta * O0) * R0 * (g(1 / w) + g(w))
+)
+
+
+@claim("meghatria.thm-3.8", at="Theorem 3.8", expect=Verdict.UNDETERMINED)
+def test_e0_is_globally_stable(audit):
+    """E0 is globally stable when lambda < beta O0 < mu and delta O0 < lambda R0."""
+    audit.reconstruction(
+        stable(MODEL, POINT, when=[*AT_E0, *FIRST_LINE, *SECOND_LINE]),
+        missing="Conditions that can be met. The printed ones contradict each other, so the "
+        "theorem is vacuous; either line alone allows E0 to be unstable.",
+    )
+    audit.also(
+        all_of(
+            satisfied([*AT_E0, *FIRST_LINE, INVASION > 0], MEETS_FIRST),
+            satisfied([*AT_E0, *SECOND_LINE, INVASION > 0], MEETS_SECOND),
+            unstable(MODEL, POINT, when=[*AT_E0, INVASION > 0]),
+        ),
+        "Neither line involves alpha or gamma, and neither alone gives even local stability.",
+    )
+
+
+@claim("meghatria.thm-3.8:hypotheses", at="Theorem 3.8", expect=Verdict.REFUTED)
+def test_the_conditions_can_be_met(audit):
+    """Some parameters meet the theorem's conditions beta O0 < mu and delta O0 < lambda R0."""
+    clash = contradicted_by(
+        "beta O0 < mu and delta O0 < lambda R0 for some parameters",
+        "At E0, delta O0 - lambda R0 = (mu - beta O0) R0, so for all parameters the first "
+        "inequality forces the reverse of the second. The values given are one instance.",
+        identity((mu - beta * O0) * R0, delta * O0 - lam * R0, when=AT_E0),
+        implies(delta * O0 > lam * R0, when=[*AT_E0, beta * O0 < mu]),
+        satisfied([*AT_E0, *FIRST_LINE, delta * O0 > lam * R0], MEETS_FIRST),
+        values=MEETS_FIRST,
+    )
+    snippet = (
+        "import sympy as sp\n\n"
+        'O0, R0, beta, lam, mu, delta = sp.symbols("O0 R0 beta lam mu delta", positive=True)\n'
+        "[at_rest] = sp.solve((beta*R0 + delta)*O0 - (lam + mu)*R0, delta)  # R' = 0 at E0\n"
+        "# Both sides have the same sign, but the theorem needs left < 0 < right.\n"
+        "assert sp.expand((at_rest*O0 - lam*R0) - (mu - beta*O0)*R0) == 0\n"
+    )
+    audit.printed(clash.shown_by(snippet=snippet))
+    audit.instead(
+        by_theorem(
+            "E0 is globally stable when alpha O0 + gamma R0 < mu",
+            "Every limit set lies in the triangle O + C + R = 1. There E0 is the only equilibrium "
+            "and there is no cycle, so by the Poincaré-Bendixson theorem every limit set contains "
+            "E0. E0 is asymptotically stable, so every solution tends to it.",
+            planar_dynamics(),
+            e1_is_the_only_endemic_state(),
+            stable(MODEL, POINT, when=[*AT_E0, INVASION < 0]),
+        ),
+        "No parameters meet the printed conditions. E0 is globally stable when "
+        "alpha O0 + gamma R0 < mu.",
+    )
+
+
+@claim("meghatria.thm-3.8-lyapunov", at="Proof of Theorem 3.8", expect=Verdict.REFUTED)
+def test_printed_function_decreases(audit):
+    """The last form of V' is <= 0 on the region once its three bracketed factors are positive."""
+    # The steady-state equation is left out: with it the step would have no case to apply to.
+    when = [sp.Eq(O0 + R0, 1), *FIRST_LINE, *SECOND_LINE, u * O0 + C + w * R0 <= 1]
+    witness = MEETS_FIRST | {delta: "1/20", u: "1/2", w: "1/2", C: "1/2"}
+    audit.printed(implies(FINAL_FORM <= 0, when=when, witness=witness))
+    rates = [MODEL.derivative(a * g(O / O0) + b * g(R / R0)) for a, b in ((1, 1), (O0, R0))]
+    audit.also(
+        satisfied(
+            [*AT_E0, *FIRST_LINE, *(rate > 0 for rate in rates)],
+            MEETS_FIRST | {O: "1/4", C: "1/2", R: "1/4"},
+        ),
+        "The two terms in C are positive where O < O0 and R < R0. Under the first line of the "
+        "conditions V increases at (1/4, 1/2, 1/4), with or without the weights O0 and R0.",
+    )
+
+
+@claim("meghatria.thm-3.8-lyapunov:expansion", at="Proof of Theorem 3.8", expect=Verdict.CORRECTED)
+def test_expansion_in_g(audit):
+    """(3.48) and its regrouping give the derivative of V = c1 g(O/O0) + c2 g(R/R0)."""
+    k = c1 / c2
+    terms = {
+        "term 2": k * lam * (1 - 1 / u) * (1 - w) - (lam + mu) * (1 - 1 / w) * (1 - w),
+        "term 3": delta * (1 - 1 / w) * (1 - u) - k * (delta + mu) * (1 - 1 / u) * (1 - u),
+        "term 4": (1 - 1 / w) * (1 - w * u) - k * (1 - 1 / u) * (1 - w * u),
+    }
+    regrouped = {
+        "term 2": (lam * (1 - k) * g(w) + (lam + mu) * g(1 / w) - lam * k * g(1 / u))
+        + (mu * g(w) + lam * k * g(w / u)),
+        "term 3": (-delta * g(u) - delta * g(1 / w) + delta * g(u / w))
+        + ((mu + delta) * k * g(u) + (mu + delta) * k * g(1 / u)),
+        "term 4": g(u) - (1 - k) * g(u * w) - g(1 / w) - k * g(w) + k * g(1 / u),
+    }
+    sum_3_48 = -c1 * alpha * O0 * (1 - 1 / u) * C * u - c2 * gamma * R0 * (1 - 1 / w) * C * w
+    sum_3_48 -= c2 * (
+        R0 * terms["term 2"] + O0 * terms["term 3"] + beta * O0 * R0 * terms["term 4"]
+    )
+
+    def derivative(V):
+        return MODEL.derivative(V).xreplace({O: u * O0, R: w * R0})
+
+    audit.printed(
+        identity(regrouped, terms),
+        identity(sum_3_48, derivative(c1 * g(O / O0) + c2 * g(R / R0)), "V'", when=AT_E0),
+    )
+    weighted = derivative(c1 * O0 * g(O / O0) + c2 * R0 * g(R / R0))
+    audit.correction(
+        identity([sum_3_48, FINAL_FORM], [weighted, weighted.subs({c1: 1, c2: 1})], when=AT_E0),
+        "The function that is differentiated is c1 O0 g(O/O0) + c2 R0 g(R/R0).",
+    )

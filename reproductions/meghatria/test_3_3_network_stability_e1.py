@@ -1,0 +1,225 @@
+"""Chapter 3, section 3.1: stability of the state E1, with complications, of model (3.33)."""
+
+import sympy as sp
+
+from models.core import characteristic_coefficients, symbols
+from models.obesity_network import MODEL, C, O, R, alpha, beta, delta, gamma, lam, mu
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import by_theorem, identity, implies, lyapunov, satisfied, stable
+from reproductions.meghatria.network_formulas import (
+    A1,
+    AT_E1,
+    E1,
+    OMEGA,
+    STAR,
+    C_star,
+    O_star,
+    R_star,
+    e1_is_the_only_endemic_state,
+    g,
+    planar_dynamics,
+)
+
+u, v, w, c1, c2 = symbols("u v w c1 c2")
+CONDITIONS_3_49 = [alpha > beta + gamma, gamma > mu, lam > beta]
+CONDITIONS_3_55 = [alpha > gamma, gamma > mu, lam > beta]
+THEOREM_3_10 = [
+    *AT_E1,
+    (lam * alpha + gamma * delta) * O_star < lam * mu,
+    lam * mu < (gamma * mu + lam * alpha) * O_star,
+]
+MEETS_3_10 = {O_star: "1/2", C_star: "2/5", R_star: "1/10", mu: "0.06", beta: "0.39"}
+MEETS_3_10 |= {alpha: "0.1", gamma: "0.1", lam: "0.1", delta: "0.001"}
+
+
+def printed_jacobian(A):
+    """(3.52), with `A` for A1."""
+    M21 = (alpha - mu) - (alpha - gamma) * A
+    return sp.Matrix(
+        [
+            [
+                -(delta + alpha - (alpha - beta - gamma) * A),
+                -(mu - gamma * A),
+                (lam * alpha - beta * mu) / alpha + beta / alpha * gamma * A,
+            ],
+            [M21, 0, gamma / alpha * M21],
+            [
+                beta * A + delta,
+                -gamma * A,
+                -((mu - gamma * A) * (alpha - beta - gamma) + alpha * (lam + gamma)) / alpha,
+            ],
+        ]
+    )
+
+
+@claim("meghatria.m2-e1-polynomial:jacobian", at="(3.52)", expect=Verdict.HOLDS)
+def test_jacobian_at_e1(audit):
+    """The entries of the Jacobian at E1 are as printed."""
+    audit.printed(identity(printed_jacobian(A1), MODEL.jacobian_at(E1), "M"))
+
+
+@claim("meghatria.m2-e1-polynomial:signs", at="(3.52)", expect=Verdict.HOLDS)
+def test_signs_at_e1(audit):
+    """Under (3.55) the entries of the Jacobian at E1 have the printed signs."""
+    M = MODEL.jacobian_at(STAR)
+    negative = [M[0, 0], M[0, 1], M[2, 1], M[2, 2]]
+    positive = [M[0, 2], M[1, 0], M[1, 2], M[2, 0]]
+    signs = [x < 0 for x in negative] + [x > 0 for x in positive]
+    audit.printed(implies(signs, when=[*AT_E1, *CONDITIONS_3_55]))
+
+
+@claim("meghatria.m2-e1-polynomial:coefficients", at="(3.53) to (3.57)", expect=Verdict.HOLDS)
+def test_coefficients_at_e1(audit):
+    """C0, C1 and C2 are as printed; C0, C2 > 0 under (3.55), and C1 > 0 under (3.49)."""
+    (M11, M12, M13), (M21, _, M23), (M31, M32, M33) = printed_jacobian(R_star).tolist()
+    printed = [
+        -M11 - M33,
+        M11 * M33 - M13 * M31 - M12 * M21 - M32 * M23,
+        M11 * M32 * M23 - M12 * M31 * M23 + M12 * M33 * M21 - M13 * M32 * M21,
+    ]
+    A, share = R_star, (mu - gamma * R_star) / alpha
+    minor = (
+        (alpha * (1 - A) + gamma * A) * (share * (alpha - (beta + gamma)) + lam + gamma)
+        + (delta + beta * A) * (share * (alpha - (beta + gamma)) + gamma)
+        + beta * share * (beta * A + delta)
+    )
+    _, C2, C1, C0 = characteristic_coefficients(MODEL.jacobian_at(STAR))
+    audit.printed(
+        identity(printed, [C2, C1, C0], "coefficient", when=AT_E1),
+        identity(minor, M11 * M33 - M13 * M31, "M11 M33 - M13 M31"),
+        implies([C0 > 0, C2 > 0], when=[*AT_E1, *CONDITIONS_3_55]),
+        implies(C1 > 0, when=[*AT_E1, *CONDITIONS_3_49]),
+    )
+
+
+@claim("meghatria.thm-3.9", at="Theorem 3.9", expect=Verdict.HOLDS)
+def test_e1_is_locally_stable(audit):
+    """E1 is locally stable when alpha > beta + gamma, gamma > mu and lambda > beta."""
+    audit.printed(
+        by_theorem(
+            "E1 is locally asymptotically stable under (3.49)",
+            "Under (3.49) E1 is positive, and every positive equilibrium is stable.",
+            implies([x > 0 for x in E1], when=CONDITIONS_3_49),
+            stable(MODEL, STAR, when=AT_E1),
+        )
+    )
+    audit.note("The proof here does not use (3.49): E1 is stable wherever it is positive.")
+
+
+@claim("meghatria.thm-3.10", at="Theorem 3.10", expect=Verdict.HOLDS)
+def test_e1_is_globally_stable(audit):
+    """E1 attracts every start with C > 0 when
+    (lambda alpha + gamma delta) O* < lambda mu < (gamma mu + lambda alpha) O*.
+    """
+    audit.printed(
+        by_theorem(
+            "where E1 is positive, it attracts every solution with C(0) > 0",
+            "Every limit set lies in the triangle O + C + R = 1, which has no cycle and only the "
+            "equilibria E0 and E1. C grows near E0, so no solution with C > 0 tends to E0 and no "
+            "limit set lies within the edge C = 0. By the Poincaré-Bendixson theorem each limit "
+            "set then contains E1, which is asymptotically stable.",
+            planar_dynamics(),
+            e1_is_the_only_endemic_state(),
+            stable(MODEL, STAR, when=AT_E1),
+        ),
+        stable(MODEL, STAR, when=THEOREM_3_10),
+    )
+    audit.note(
+        "The printed condition can be met, and is not needed. The face C = 0 is invariant and is "
+        "read as excluded, since the printed function L is not defined there."
+    )
+
+
+@claim("meghatria.thm-3.10-lyapunov", at="Proof of Theorem 3.10", expect=Verdict.REFUTED)
+def test_printed_function_decreases(audit):
+    """L = g(O/O*) + g(C/C*) + g(R/R*), with g(x) = x - 1 - ln x, never increases on the region."""
+    L = g(O / O_star) + g(C / C_star) + g(R / R_star)
+    witness = MEETS_3_10 | {O: "3/5", C: "1/10", R: "3/10"}
+    audit.printed(lyapunov(MODEL, L, OMEGA, when=THEOREM_3_10, witness=witness))
+    weighted = O_star * g(O / O_star) + C_star * g(C / C_star) + R_star * g(R / R_star)
+    audit.also(
+        satisfied(MODEL.derivative(weighted) > 0, witness),
+        "With the weights O*, C* and R*, which the printed derivative uses, L increases there too.",
+    )
+    audit.instead(
+        planar_dynamics(),
+        "The theorem stands on another certificate: Dulac's function 1/(O C R) excludes cycles.",
+    )
+
+
+@claim("meghatria.thm-3.10-lyapunov:sign", at="Proof of Theorem 3.10", expect=Verdict.REFUTED)
+def test_sign_of_the_coefficient(audit):
+    """Under the theorem's condition, mu - beta O* > mu - alpha O* > 0."""
+    audit.printed(implies(mu - beta * O_star > 0, when=THEOREM_3_10, witness=MEETS_3_10))
+    audit.instead(
+        implies([mu - beta * O_star < 0, beta > alpha], when=THEOREM_3_10),
+        "The condition forces the opposite, mu - beta O* < 0 and beta > alpha, so the term that "
+        "carries this factor is never negative.",
+    )
+
+
+@claim(
+    "meghatria.thm-3.10-lyapunov:expansion", at="Proof of Theorem 3.10", expect=Verdict.CORRECTED
+)
+def test_expansion_in_g(audit):
+    """(3.58), its six terms and the last form give the derivative of L."""
+    k = c1 / c2
+    terms = {
+        "term 1": (1 - 1 / w) * (1 - w) - k * (1 - 1 / u) * (1 - w),
+        "term 2": k * (1 - 1 / u) * (1 - u) - (1 - 1 / w) * (1 - u),
+        "term 3": mu * c1 * O_star * (1 - 1 / u) * (1 - u)
+        + mu * c2 * R_star * (1 - 1 / w) * (1 - w),
+        "term 4": k * (1 - 1 / u) * (1 - u * w) - (1 - 1 / w) * (1 - u * w),
+        "term 5": (1 - 1 / u) * (1 - u * v) + (1 - u) * (1 - v) / c1,
+        "term 6": (1 - 1 / w) * (1 - v * w) + (1 - w) * (1 - v) / c2,
+    }
+    regrouped = {
+        "term 1": -(1 - k) * g(w) - g(1 / w) - k * g(w / u) + k * g(1 / u),
+        "term 2": -g(u / w) - k * g(1 / u) + (1 - k) * g(u) + g(1 / w),
+        "term 3": -mu * c1 * O_star * (g(u) + g(1 / u)) - mu * c2 * R_star * (g(w) + g(1 / w)),
+        "term 4": (1 - k) * g(w * u) - g(u) - k * g(1 / u) + g(1 / w) + k * g(w),
+        "term 5": -(1 - 1 / c1) * g(v * u) - g(1 / u) + (1 - 1 / c1) * g(v) - g(u) / c1,
+        "term 6": -g(1 / w) - (1 - 1 / c2) * g(w * v) + (1 - 1 / c2) * g(v) - g(w) / c2,
+    }
+    OR, OC, CR = O_star * R_star, O_star * C_star, C_star * R_star
+    factors = (
+        lam * R_star * c2,
+        c2 * delta * O_star,
+        1,
+        c2 * beta * OR,
+        c1 * alpha * OC,
+        c2 * gamma * CR,
+    )
+    sum_3_58 = sum(factor * term for factor, term in zip(factors, terms.values(), strict=True))
+    all_but_last = (
+        -(mu * O_star + beta * OR + alpha * OC) * g(u)
+        - (lam * R_star * g(w / u) + delta * O_star * g(u / w))
+        - gamma * CR * (g(w) + g(1 / w))
+        - (beta * OR + delta * O_star + alpha * OC) * g(1 / u)
+        - (mu - beta * O_star) * R_star * (g(w) + g(1 / w))
+        - (lam * mu - (lam * alpha + gamma * delta) * O_star) / gamma * g(1 / w)
+    )
+    scaled = (gamma * mu + lam * alpha) * O_star
+
+    def derivative(a, b, c):
+        L = a * g(O / O_star) + b * g(C / C_star) + c * g(R / R_star)
+        return MODEL.derivative(L).xreplace({O: u * O_star, C: v * C_star, R: w * R_star})
+
+    last_form = all_but_last - (scaled / gamma - lam * mu) * g(1 / u)
+    audit.printed(
+        identity(regrouped, terms),
+        identity(
+            {"(3.58)": sum_3_58, "last form": last_form},
+            {"(3.58)": derivative(c1, 1, c2), "last form": derivative(1, 1, 1)},
+            when=AT_E1,
+        ),
+    )
+    audit.correction(
+        identity(
+            [sum_3_58, all_but_last - (scaled - lam * mu) / gamma * g(1 / u)],
+            [derivative(c1 * O_star, C_star, c2 * R_star), derivative(*STAR)],
+            when=AT_E1,
+        ),
+        "The function that is differentiated has the weights O*, C* and R*, and in the last line "
+        "1/gamma also multiplies lambda mu.",
+    )

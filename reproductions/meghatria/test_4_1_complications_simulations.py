@@ -1,0 +1,115 @@
+"""Chapter 4, section 0.1: the three scenarios of model (3.1), and what is concluded from them."""
+
+import sympy as sp
+
+from models.core import equilibria
+from models.obesity_complications import I0, MODEL, C, D, G, delta, mu, mu_C, mu_G, phi1, phi2, rho
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    digits,
+    identity,
+    implies,
+    satisfied,
+    settles_at,
+    stable,
+)
+from reproductions.meghatria.complications_formulas import (
+    CONDITIONS_3_15,
+    CONDITIONS_3_18,
+    CONDITIONS_3_26,
+    E0,
+    STANDING,
+)
+from reproductions.meghatria.obesity_scenarios import COMPLICATIONS
+
+
+def scenario(name, conditions, sides, limit):
+    model = COMPLICATIONS[name]
+    values = {formula: formula.xreplace(model.exact_parameters) for formula in sides}
+    [state] = [found.state for found in equilibria(model) if found.stable]
+    return all_of(
+        satisfied(conditions, model.parameters),
+        digits(sides, values, at=model.parameters),
+        digits(limit, list(state.values()), "stable equilibrium", at=model.parameters),
+        settles_at(model, limit),
+    )
+
+
+@claim("meghatria.m1-scenarios:i", at="(4.1), (4.2), Figure 4.1", expect=Verdict.HOLDS)
+def test_first_scenario(audit):
+    """Scenario (i) meets (3.15) with the printed values, and tends to (66667, 0, 0, 0)."""
+    sides = {delta + mu + mu_G: "0.4507", rho + mu: "0.4707"}
+    audit.printed(scenario("(i)", CONDITIONS_3_15, sides, ("66667", "0", "0", "0")))
+    audit.also(
+        satisfied(phi1 < delta + mu + mu_C, COMPLICATIONS["(i)"].parameters),
+        "It also meets the corrected condition of Theorem 3.2.",
+    )
+
+
+@claim("meghatria.m1-scenarios:ii", at="(4.3), (4.4), Figure 4.2", expect=Verdict.HOLDS)
+def test_second_scenario(audit):
+    """Scenario (ii) meets (3.18) with the printed values, and tends to (1455, 0, 195, 961)."""
+    sides = {phi1 * (rho + mu): "0.0577", phi2 * (delta + mu + mu_C): "0.0813", rho + mu: "0.2507"}
+    audit.printed(scenario("(ii)", CONDITIONS_3_18, sides, ("1455", "0", "195", "961")))
+
+
+@claim("meghatria.m1-scenarios:iii", at="(4.5), (4.6), Figure 4.3", expect=Verdict.HOLDS)
+def test_third_scenario(audit):
+    """Scenario (iii) meets (3.26) with the printed values, and tends to (2739, 265, 0, 784)."""
+    sides = {
+        delta + mu + mu_C: "0.1807",
+        phi1 * (rho + mu): "0.0427",
+        phi2 * (delta + mu + mu_C): "0.0271",
+        phi2 * (mu + delta + mu_G) + (mu + mu_G) * (delta + mu + mu_C): "0.0393",
+        phi1 * (mu + mu_G): "0.0127",
+    }
+    audit.printed(scenario("(iii)", CONDITIONS_3_26, sides, ("2739", "265", "0", "784")))
+
+
+@claim("meghatria.m1-yearly-rates", at="First article, section 4", expect=Verdict.HOLDS)
+def test_yearly_rates(audit):
+    """The monthly rates amount to 9 deaths per thousand and a recruitment of 4% of 16,000."""
+    model = COMPLICATIONS["(i)"]
+    monthly, total = model.exact_parameters, sum(model.initial.values())
+    yearly = [12_000 * monthly[mu], 1200 * monthly[I0] / total, total]
+    audit.printed(digits(["9", "4", "16000"], yearly))
+
+
+@claim("meghatria.m1-outlook:no-complications", at="Chapter 4, 0.1", expect=Verdict.CORRECTED)
+def test_complications_die_out(audit):
+    """If phi1 < delta + mu + mu_G and phi2 < rho + mu, all complications die out."""
+    witness = dict.fromkeys(MODEL.parameters, "1/10") | {mu_G: "1/2", phi1: "1/2"}
+    audit.printed(stable(MODEL, E0, when=[*CONDITIONS_3_15, *STANDING], witness=witness))
+    rates = MODEL.equations
+    audit.correction(
+        by_theorem(
+            "C, D and G tend to 0 when phi1 < delta + mu + mu_C and phi2 < rho + mu",
+            "C and D decay exponentially by comparison, and G is a stable linear response to them.",
+            implies(
+                [rates[C] <= (phi1 - delta - mu - mu_C) * C, rates[D] <= (phi2 - rho - mu) * D],
+                nonnegative=MODEL.states,
+            ),
+            identity(rho * D + delta * C - (mu + mu_G) * G, rates[G], "G'"),
+        ),
+        "As in Theorem 3.2, the bound on phi1 takes mu_C.",
+    )
+
+
+@claim("meghatria.m1-outlook:exclusion", at="Chapter 4, 0.1", expect=Verdict.HOLDS)
+def test_one_complication_excludes_the_other(audit):
+    """Under (3.18) the class C dies out, and under (3.26) the class D does."""
+    drift = (rho + mu) / phi2 - (delta + mu + mu_C) / phi1
+    total = sum(MODEL.states)
+    audit.printed(
+        by_theorem(
+            "from a start with C, D > 0: C tends to 0 under (3.18), and D under (3.26)",
+            "ln(C)/phi1 - ln(D)/phi2 changes at a constant rate, and both classes are bounded, "
+            "so the class on the losing side tends to 0.",
+            identity(drift, MODEL.derivative(sp.log(C) / phi1 - sp.log(D) / phi2), "rate"),
+            implies(drift < 0, when=CONDITIONS_3_18),
+            implies(drift > 0, when=CONDITIONS_3_26),
+            implies(MODEL.derivative(total) <= I0 - mu * total),
+        )
+    )

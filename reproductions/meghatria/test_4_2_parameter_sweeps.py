@@ -1,0 +1,88 @@
+"""Chapter 4, sections 0.2 and 0.4: the effects of varying one parameter."""
+
+from dataclasses import replace
+
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import all_of, digits
+from reproductions.meghatria.sweep_scenarios import NETWORK_VALUES, STATEMENTS, closest, readings
+
+NO_BASE = "The values of the other parameters."
+
+
+def reconstruct(audit, figure, missing):
+    reading = closest(figure)
+    outcomes = [statement.outcome(reading) for statement in STATEMENTS[figure]]
+    audit.reconstruction(all_of(*outcomes), missing=missing)
+    audit.assume(base=reading.base, until=reading.until)
+    audit.assume(**{reading.parameter: ", ".join(map(str, reading.values))})
+    if reading.in_points:
+        audit.assume(percent="points of the whole population")
+    met = sum(bool(outcome.holds) for outcome in outcomes)
+    audit.note(
+        f"The closest of {len(list(readings(figure)))} readings meets {met} of {len(outcomes)} "
+        'statements. "An increase of 10%" is read as the step from the first value to the last.'
+    )
+
+
+@claim("meghatria.fig-4.4", at="Figure 4.4", expect=Verdict.HOLDS)
+def test_varying_phi1(audit):
+    """As phi1 goes from 0.15 to 0.25, C at 50 months grows over 40-fold, G over 7-fold, and O and
+    D halve.
+    """
+    reconstruct(audit, "4.4", NO_BASE)
+    audit.note("No printed scenario fits; one fitted value of delta meets all four statements.")
+
+
+@claim("meghatria.fig-4.5", at="Figure 4.5", expect=Verdict.UNDETERMINED)
+def test_varying_phi2(audit):
+    """As phi2 goes from 0.10 to 0.20, D at 50 months grows over 60-fold after a peak at 30 months,
+    G rises 2%, and O and C fall 5% and 25%.
+    """
+    reconstruct(audit, "4.5", NO_BASE)
+
+
+@claim("meghatria.fig-4.6", at="Figure 4.6", expect=Verdict.UNDETERMINED)
+def test_varying_delta(audit):
+    """10% more delta divides C by 50 and G by 6, doubles O and raises D slightly."""
+    reconstruct(audit, "4.6", "The values of delta and of the other parameters, and the time.")
+
+
+@claim("meghatria.fig-4.7", at="Figure 4.7", expect=Verdict.UNDETERMINED)
+def test_varying_rho(audit):
+    """10% more rho divides D by over 100, raises O by 10%, doubles C and lowers G by 8%."""
+    reconstruct(audit, "4.7", "The values of rho and of the other parameters, and the time.")
+
+
+@claim("meghatria.fig-4.10", at="Figure 4.10", expect=Verdict.UNDETERMINED)
+def test_varying_beta(audit):
+    """With more beta, O at 350 weeks falls by over 25%, R rises by 35% and C falls a little."""
+    reconstruct(
+        audit,
+        "4.10",
+        "The other parameters, and those of beta: text and caption list different ones.",
+    )
+
+
+@claim("meghatria.fig-4.11", at="Figure 4.11", expect=Verdict.HOLDS)
+def test_varying_alpha(audit):
+    """With more alpha, C rises by over 40%, and O and R fall."""
+    reconstruct(audit, "4.11", "The values of the other parameters, and the time.")
+
+
+@claim("meghatria.fig-4.11:caption", at="Figure 4.11", expect=Verdict.CORRECTED)
+def test_caption_values(audit):
+    """The caption's values of alpha, 0.85e-3, 5.5e-3 and 9.15e-3, are those of the text."""
+    _, (in_text, _) = NETWORK_VALUES["4.11"]
+    audit.printed(digits(["0.85e-3", "5.5e-3", "9.15e-3"], in_text, "alpha"))
+    reading = replace(closest("4.12"), parameter="alpha", values=in_text)
+    audit.correction(
+        all_of(*(statement.outcome(reading) for statement in STATEMENTS["4.11"])),
+        "The caption repeats the values of gamma from Figure 4.12. The text's 0.0015, 0.005 and "
+        "0.015 give the stated rise, read as for that figure.",
+    )
+
+
+@claim("meghatria.fig-4.12", at="Figure 4.12", expect=Verdict.UNDETERMINED)
+def test_varying_gamma(audit):
+    """With more gamma, O falls slightly, C rises by over 7% and R falls by 6%."""
+    reconstruct(audit, "4.12", "The values of the other parameters, and the time.")
