@@ -24,6 +24,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("epiaudit")
     group.addoption("--thorough", action="store_true", help="run the full counterexample search")
     group.addoption("--records", metavar="FILE", help="append each claim's result as a JSON line")
+    group.addoption("--presentation", action="store_true", help="add what the HTML report shows")
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -49,6 +50,10 @@ def pytest_pyfunc_call(pyfuncitem: pytest.Function) -> Generator[None, object, o
         if collected is None:
             pytest.fail("the claim ran no check: it must take the audit fixture", pytrace=False)
         entry = record(declared, _work_of(pyfuncitem), collected)
+        if pyfuncitem.config.getoption("presentation"):
+            from reproductions.audit.report import presentation
+
+            entry["presentation"] = presentation(collected)
         pyfuncitem.user_properties.append((_PROPERTY, json.dumps(entry)))
         if entry["problems"]:
             pytest.fail(_failure_message(entry), pytrace=False)

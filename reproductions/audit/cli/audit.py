@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,8 @@ def register(commands: Any) -> None:
     parser = commands.add_parser("audit", help="run the theses' claims and report the verdicts")
     parser.add_argument("prefixes", nargs="*", metavar="ID_PREFIX", help="default: every claim")
     parser.add_argument("--json", type=Path, metavar="FILE", help="write the results")
+    parser.add_argument("--html", type=Path, metavar="DIR", help="write a report for a browser")
+    parser.add_argument("--errata", type=Path, metavar="DIR", help="write a list for each thesis")
     parser.add_argument("--thorough", action="store_true", help="run the full search")
     parser.add_argument("--jobs", type=int, metavar="N", help="processes; default: up to 4")
     parser.set_defaults(run=run)
@@ -18,28 +21,65 @@ def register(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from models.core.errors import InputError
-    from models.core.files import require_writable, write_atomically
+    from models.core.files import write_atomically
     from reproductions.audit import index, records, runner, terminal
 
     if options.jobs is not None and not 1 <= options.jobs <= 64:
         raise InputError(f"--jobs must be from 1 to 64, not {options.jobs}")
-    if options.json:
-        require_writable(options.json)
     claims = index.starting_with(options.prefixes)
+    _require_outputs(options, claims)
     with terminal.progress(len(claims)) as advance:
         entries = runner.run_claims(
             claims,
             jobs=options.jobs or runner.default_jobs(len(claims)),
-            options=["--thorough"] * options.thorough,
+            options=["--thorough"] * options.thorough + ["--presentation"] * bool(options.html),
             on_result=advance,
         )
+    shown = {entry["id"]: entry.pop("presentation", {}) for entry in entries}
+    failed = sum(bool(entry["problems"]) for entry in entries)
+    if options.html:
+        from reproductions.audit.report import write_audit_report
+
+        terminal.plain_console(stderr=True).print("Drawing the figures")
+        write_audit_report(options.html, entries, shown, thorough=options.thorough)
     if options.json:
         write_atomically(options.json, records.audit_json(entries, thorough=options.thorough))
+    if options.errata and not failed:
+        from reproductions.audit.report.errata import write_errata
+
+        write_errata(options.errata, entries)
     console = terminal.plain_console()
     terminal.print_summary(console, entries)
     terminal.print_findings(console, entries)
-    if failed := sum(bool(entry["problems"]) for entry in entries):
+    if failed:
         console.print(f"\n{failed} of {len(entries)} claims FAILED; they are listed first above.")
-        return 1
-    console.print("\nEvery verdict is the recorded one. 'epiaudit show ID' gives the evidence.")
-    return 0
+    else:
+        console.print("\nEvery verdict is the recorded one. 'epiaudit show ID' gives the evidence.")
+    if options.html:
+        console.print(f"Report: {options.html / 'index.html'}", soft_wrap=True)
+    if options.errata:
+        where = "not written, since claims failed" if failed else options.errata
+        console.print(f"Errata: {where}", soft_wrap=True)
+    return int(bool(failed))
+
+
+def _require_outputs(options: argparse.Namespace, claims: Collection[str]) -> None:
+    """Refuse what cannot be written before the claims run."""
+    from models.core.errors import InputError
+    from models.core.files import require_writable
+    from reproductions.audit import index
+
+    # The report's folder may not exist yet, and the JSON file may be meant to go in it.
+    if options.json and (options.json.parent != options.html or options.html.exists()):
+        require_writable(options.json)
+    if options.html:
+        from reproductions.audit.report import require_report_folder
+
+        require_report_folder(options.html)
+    if options.errata:
+        from reproductions.audit.report.errata import require_errata_folder
+
+        theses = list(dict.fromkeys(id.partition(".")[0] for id in claims))
+        if len(index.starting_with([f"{key}." for key in theses])) > len(claims):
+            raise InputError(f"--errata needs whole theses: give {' '.join(theses)} or no prefix")
+        require_errata_folder(options.errata, theses)

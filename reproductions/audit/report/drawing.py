@@ -1,0 +1,99 @@
+"""A panel as SVG, through Matplotlib."""
+
+from __future__ import annotations
+
+import io
+import re
+import textwrap
+import warnings
+from typing import Any
+
+import numpy as np
+
+from reproductions.audit.report.charts import Panel
+from reproductions.audit.report.names import parse_name
+from reproductions.audit.report.prose import printable
+
+# Okabe and Ito's colours for colour-blind readers; the dashes tell curves apart without them.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#b0588c", "#333333", "#c98a00")
+_DASHES = ("-", (0, (5, 2)), (0, (6, 1.5, 1, 1.5)), (0, (1.2, 1.4)), (0, (9, 2)), (0, (3, 1, 1, 1)))
+_STYLES: dict[str, dict[str, Any]] = {
+    "": {},
+    "solid": {"linestyle": "-"},
+    "dashed": {"linestyle": (0, (4, 2))},
+    "points": {"linestyle": "", "marker": "o", "markersize": 4.5, "fillstyle": "none", "zorder": 3},
+    "guide": {"linestyle": (0, (1, 2)), "color": "#555555", "linewidth": 1},
+}
+_LOOK: Any = {
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 11.5,
+    "mathtext.fontset": "stix",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#555555",
+    "axes.grid": True,
+    "axes.xmargin": 0.01,
+    "axes.titlesize": 11.5,
+    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.use_mathtext": False,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#ececec",
+    "legend.frameon": False,
+    "legend.fontsize": 10.5,
+    "legend.columnspacing": 1.1,
+    "legend.handletextpad": 0.5,
+    "legend.labelspacing": 0.2,
+    "lines.linewidth": 1.6,
+    "svg.hashsalt": "epiaudit",
+}
+SIZE = (4.6, 3.4)
+_LEGEND_WIDTH = 62
+_NAME = re.compile(r"(?<![\w'])[A-Za-z][A-Za-z0-9_]*")
+
+
+def panel_svg(panel: Panel) -> bytes:
+    import matplotlib.style
+    from matplotlib.figure import Figure
+
+    # The user's own Matplotlib settings must not reach the report.
+    with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        figure = Figure(figsize=SIZE, layout="constrained")
+        _draw(figure, panel)
+        picture = io.BytesIO()
+        figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
+    return picture.getvalue()
+
+
+def _draw(figure: Any, panel: Panel) -> None:
+    axes = figure.subplots()
+    # Curves with the same label are pieces of one, and look alike.
+    labels = list(dict.fromkeys(curve.label for curve in panel.curves))
+    lines = {}
+    for curve in panel.curves:
+        index = labels.index(curve.label) % len(_COLOURS)
+        look = {"color": _COLOURS[index], "linestyle": _DASHES[index]} | _STYLES[curve.style]
+        (lines[curve.label],) = axes.plot(np.asarray(curve.x), np.asarray(curve.y), **look)
+    axes.set(xlabel=_label(panel.x_label), ylabel=_label(panel.y_label))
+    axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
+    if panel.title:
+        axes.set_title(_label(panel.title))
+    if named := [label for label in labels if label]:
+        columns = max(1, _LEGEND_WIDTH // (max(map(len, named)) + 6))
+        handles = [lines[label] for label in named]
+        figure.legend(handles, map(_label, named), loc="outside upper center", ncols=columns)
+
+
+def _label(text: str) -> str:
+    """Only names that `_NAME` matches become TeX; everything else stays text."""
+    line = printable(text) if len(text) < 60 else textwrap.shorten(printable(text), 59)
+    return _NAME.sub(_tex, line.replace("$", r"\$").replace("**", "^").replace("*", "·"))
+
+
+def _tex(match: re.Match[str]) -> str:
+    name = parse_name(match[0])
+    if len(name.base) > 1 or name.accent:
+        return match[0]
+    below = f"_{{{name.subscript}}}" if name.subscript else ""
+    above = f"^{{{name.superscript}}}" if name.superscript else ""
+    return f"${name.base}{below}{above}$"

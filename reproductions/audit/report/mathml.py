@@ -1,0 +1,164 @@
+"""Formulas as MathML Core.
+
+SymPy's MathML printer leaves names unescaped, cannot mark a term and writes one unbreakable line.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+from markupsafe import Markup
+
+from reproductions.audit.report.layout import Node, layout
+from reproductions.audit.report.names import parse_name
+
+_SINGLE = ("symbol", "number", "call", "absolute", "text")
+# Browsers do not break a <math> element, so one with more symbols than this is written in pieces.
+_LINE = 9
+
+
+def mathml(formula: Any) -> Markup:
+    """A SymPy formula or a `Node`, as <math> elements between which a line can break."""
+    node = formula if isinstance(formula, Node) else layout(formula)
+    pieces = (_tag("math", piece, ' displaystyle="true"') for piece in _pieces(node))
+    return _tag("span", Markup("<wbr>").join(pieces), ' class="formula"')
+
+
+def _tag(name: str, content: str, attributes: str = "") -> Markup:
+    return Markup(f"<{name}{attributes}>{{}}</{name}>").format(content)
+
+
+def _row(*parts: Markup) -> Markup:
+    return _tag("mrow", Markup().join(parts))
+
+
+def _mark(content: Markup, wanted: bool) -> Markup:
+    return _tag("mrow", content, ' class="differs"') if wanted else content
+
+
+def _pieces(node: Node) -> list[Markup]:
+    if sum(not part.children for part in node.walk()) <= _LINE and node.kind != "connective":
+        return [_element(node)]
+    pieces: list[Markup] = []
+
+    def add(before: Markup, child: Node, bracketed: bool) -> None:
+        own = _pieces(child)
+        if bracketed:
+            own = [_bracketed(own[0])] if len(own) == 1 else [*own]
+            if len(own) > 1:
+                own[0] = Markup('<mo stretchy="false">(</mo>') + own[0]
+                own[-1] += Markup('<mo stretchy="false">)</mo>')
+        pieces.extend([before + own[0], *own[1:]])
+
+    if node.kind not in ("sum", "product", "relation", "connective"):
+        return [_element(node)]
+    for index, child in enumerate(node.children):
+        if node.kind == "sum":
+            inner = replace(child.children[0], marked=child.marked or child.children[0].marked)
+            add(_sign(child, index), inner, inner.kind == "sum")
+        else:
+            add(_between(node, index), child, _needs_brackets(node, child))
+    return [_mark(piece, node.marked) for piece in pieces]
+
+
+def _element(node: Node) -> Markup:
+    return _mark(_unmarked(node), node.marked)
+
+
+def _unmarked(node: Node) -> Markup:
+    match node.kind:
+        case "symbol":
+            return _symbol(node.text)
+        case "number":
+            return _tag("mn", node.text)
+        case "text":
+            return _tag("mtext", node.text)
+        case "sum":
+            terms = (
+                _mark(_sign(term, index) + _operand(node, term.children[0]), term.marked)
+                for index, term in enumerate(node.children)
+            )
+            return _row(*terms)
+        case "product" | "relation" | "connective":
+            return _row(
+                *(_between(node, i) + _operand(node, c) for i, c in enumerate(node.children))
+            )
+        case "power":
+            base, exponent = node.children
+            return _tag("msup", _operand(node, base) + _row(_exponent(exponent)))
+    parts = [_element(child) for child in node.children]
+    match node.kind:
+        case "fraction":
+            return _tag("mfrac", _row(parts[0]) + _row(parts[1]))
+        case "root":
+            return _tag("msqrt", parts[0])
+        case "absolute":
+            return _row(_tag("mo", "|"), parts[0], _tag("mo", "|"))
+        case "matrix":
+            return _bracketed(_tag("mtable", Markup().join(parts)))
+        case "row":
+            return _tag("mtr", Markup().join(_tag("mtd", part) for part in parts))
+    name = _mark(_symbol(node.text), node.text_marked) if node.text else Markup()
+    return _row(name, _bracketed(_tag("mo", ",").join(parts)))
+
+
+def _exponent(node: Node) -> Markup:
+    if node.kind == "fraction" and not any(child.children for child in node.children):
+        above, below = map(_element, node.children)
+        return _mark(_row(above, _tag("mo", "/"), below), node.marked)
+    return _element(node)
+
+
+def _symbol(spelling: str) -> Markup:
+    name = parse_name(spelling)
+    base = _tag("mi", name.base)
+    if name.accent:
+        base = _tag("mover", base + _tag("mo", name.accent), ' accent="true"')
+    below = _tag("mn" if name.subscript.isdigit() else "mi", name.subscript)
+    above = _tag("mo", name.superscript)
+    if name.subscript and name.superscript:
+        return _tag("msubsup", base + below + above)
+    if name.superscript:
+        return _tag("msup", base + above)
+    return _tag("msub", base + below) if name.subscript else base
+
+
+def _sign(term: Node, index: int) -> Markup:
+    if index == 0 and term.text == "+" and not term.text_marked:
+        return Markup()
+    form = ' form="infix"' if index else ' form="prefix"'
+    return _operator(term.text, form, term.text_marked)
+
+
+def _operator(sign: str, attributes: str, marked: bool) -> Markup:
+    return _tag("mo", sign, attributes + ' class="differs"' * marked)
+
+
+def _between(node: Node, index: int) -> Markup:
+    if index == 0:
+        return Markup()
+    if node.kind == "connective":
+        return _mark(_tag("mtext", f"\u00a0{node.text}\u00a0"), node.text_marked)
+    if node.kind == "relation":
+        return _operator(node.text, ' form="infix"', node.text_marked)
+    leading = next(part for part in node.children[index].walk() if part.kind != "power")
+    if leading.kind == "number":
+        return _operator("×", ' form="infix"', False)
+    return Markup('<mspace width="0.12em"></mspace>')
+
+
+def _needs_brackets(parent: Node, child: Node) -> bool:
+    if parent.kind == "power":
+        return child.kind not in _SINGLE
+    if parent.kind in ("sum", "product"):
+        return child.kind == "sum"
+    return child.kind == "connective"
+
+
+def _operand(parent: Node, child: Node) -> Markup:
+    return _bracketed(_element(child)) if _needs_brackets(parent, child) else _element(child)
+
+
+def _bracketed(content: Markup) -> Markup:
+    return _row(_tag("mo", "("), content, _tag("mo", ")"))

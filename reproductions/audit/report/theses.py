@@ -1,0 +1,47 @@
+"""What the report takes from each thesis's package: its title, its models and its figures."""
+
+from __future__ import annotations
+
+import importlib
+import importlib.util
+import re
+from collections.abc import Sequence
+
+from models import builtin, builtin_names
+from models.core import System
+from reproductions.audit.claims import Thesis
+from reproductions.audit.index import ROOT
+from reproductions.audit.report.charts import Figure
+
+
+def thesis(key: str) -> Thesis:
+    found: Thesis = importlib.import_module(f"reproductions.{key}").THESIS
+    return found
+
+
+def short_name(key: str) -> str:
+    """The author's surname and the year; a thesis without them goes by its folder."""
+    work = thesis(key)
+    return f"{work.author.split()[-1]} {work.year}" if work.year else f"{key.upper()} thesis"
+
+
+def figures_of(key: str) -> list[Figure]:
+    module = f"reproductions.{key}.figures"
+    if importlib.util.find_spec(module) is None:
+        return []
+    return list(importlib.import_module(module).figures())
+
+
+def models_of(keys: Sequence[str]) -> dict[System, list[str]]:
+    """The reference models that the theses' files import, each with the theses that do."""
+    users: dict[str, list[str]] = {}
+    for key in keys:
+        source = "\n".join(path.read_text("utf-8") for path in sorted((ROOT / key).glob("*.py")))
+        imports = re.findall(
+            r"^from models\.(\w+)|^from models import (\([^)]*\)|.*)", source, re.M
+        )
+        imported = set(re.findall(r"\w+", " ".join(map("".join, imports))))
+        for name in builtin_names():
+            if name.replace("-", "_") in imported:
+                users.setdefault(name, []).append(key)
+    return {builtin(name): own for name, own in users.items()}
