@@ -17,6 +17,8 @@ from models.core.kernels import Array
 from models.core.system import System, Values, exact
 
 NEWTON_STARTS = 200
+# Large systems get fewer starts: this many, divided by the square of the number of states.
+_NEWTON_WORK = 30_000
 
 
 @dataclass(frozen=True)
@@ -48,27 +50,42 @@ def conserved_totals(model: System) -> list[sp.Expr]:
     return list(weights * sp.Matrix(model.states)) if weights.rows else []
 
 
+def without_zeros(model: System) -> System:
+    """The special case in which the parameters that are zero have gone."""
+    zeros = {parameter: 0 for parameter, value in model.parameters.items() if value == 0}
+    special = model.specialised(model.name, zeros) if zeros else model
+    if special.rhs.has(sp.nan, sp.zoo):
+        raise InputError(f"{model.name} divides by zero at these parameter values")
+    return special
+
+
 def exact_equilibria(model: System) -> list[Solution]:
     """Formulas for every equilibrium that can be non-negative, for generic positive parameters.
 
     A state that is left free maps to itself. Raises `SolverError` if there is no closed form.
     """
-    _require_autonomous(model)
+    require_autonomous(model)
     return solve_nonnegative(list(model.rhs), model.states)
 
 
-def equilibria(model: System, values: Values | None = None) -> list[Equilibrium]:
-    """Every non-negative equilibrium with the conserved totals of the initial state."""
-    _require_autonomous(model)
+def equilibria(
+    model: System, values: Values | None = None, *, eliminate: bool = True
+) -> list[Equilibrium]:
+    """Every non-negative equilibrium with the conserved totals of the initial state.
+
+    A search takes over where elimination cannot finish, or is not asked for.
+    """
+    require_autonomous(model)
     model = model.with_values(values)
-    totals = conserved_totals(model)
+    totals = conserved_totals(without_zeros(model))
     start = {state: exact(value) for state, value in model.initial.items()}
     equations = [rate.xreplace(model.exact_parameters) for rate in model.rhs]
     equations += [total - total.xreplace(start) for total in totals]
     weights = np.array([[float(t.coeff(s)) for s in model.states] for t in totals])
     weights = weights.reshape(len(totals), len(model.states))
     try:
-        points, exhaustive = list(_eliminated(model, equations)), True
+        points = list(_eliminated(model, equations) if eliminate else _searched(model, weights))
+        exhaustive = eliminate
     except NoClosedFormError:
         points, exhaustive = list(_searched(model, weights)), False
     except ZeroDivisionError:
@@ -85,7 +102,7 @@ def equilibria(model: System, values: Values | None = None) -> list[Equilibrium]
     return found
 
 
-def _require_autonomous(model: System) -> None:
+def require_autonomous(model: System) -> None:
     if not model.autonomous:
         raise InputError(f"{model.name} depends on time, so it has no equilibria to analyse")
 
@@ -93,7 +110,10 @@ def _require_autonomous(model: System) -> None:
 def _eliminated(model: System, equations: list[sp.Expr]) -> Iterator[tuple[Array, bool]]:
     # The largest classes come first, so that a continuum is shown by the member nearest the start.
     unknowns = sorted(model.states, key=lambda state: -model.initial[state])
-    for solution in solve_nonnegative(equations, unknowns):
+    solutions = solve_nonnegative(equations, unknowns)
+    for solution in solutions:
+        if any(_contains(other, solution) for other in solutions):
+            continue
         free = [state for state in unknowns if solution[state] == state]
         members = itertools.product(*((0, exact(model.initial[s]), 1) for s in free))
         for member in itertools.islice(members, 243):
@@ -105,6 +125,15 @@ def _eliminated(model: System, equations: list[sp.Expr]) -> Iterator[tuple[Array
             ):
                 yield np.array(point, dtype=float), not free
                 break
+
+
+def _contains(family: Solution, part: Solution) -> bool:
+    """Whether `part` lies in a continuum with more free states."""
+    free, fewer = ({s for s, x in solution.items() if x == s} for solution in (family, part))
+    if len(free) <= len(fewer):
+        return False
+    gaps = (sp.S(x.xreplace(part)) - part[state] for state, x in family.items())
+    return all(sp.expand(sp.N(gap, 40, chop=1e-40)) == 0 for gap in gaps)
 
 
 def _searched(model: System, weights: Array) -> Iterator[tuple[Array, bool]]:
@@ -121,8 +150,11 @@ def _searched(model: System, weights: Array) -> Iterator[tuple[Array, bool]]:
 
     generator = np.random.default_rng(0)
     found: list[Array] = []
-    for attempt in range(NEWTON_STARTS):
+    for attempt in range(max(8, min(NEWTON_STARTS, _NEWTON_WORK // len(start) ** 2))):
         guess = scale * 10 ** generator.uniform(-6, 2, len(start))
+        if attempt < 6:
+            # Large systems need starts of a plausible shape.
+            guess = start + scale / len(start) * 0.1 ** (attempt // 2)
         guess[infected] *= attempt % 2
         try:
             point = least_squares(

@@ -10,11 +10,22 @@ import numpy as np
 import sympy as sp
 
 from models.core.algebra import factored, vanishes
-from models.core.elimination import NoClosedFormError, Solution, solve_nonnegative
-from models.core.equilibria import conserved_totals
+from models.core.disease_free import disease_free_state
+from models.core.elimination import NoClosedFormError, Solution
 from models.core.errors import InputError
+from models.core.infection_terms import new_infection_terms, signed_terms
+from models.core.kernels import Array
 from models.core.stability import characteristic_coefficients
 from models.core.system import Point, System, Values, exact
+
+__all__ = [
+    "NextGeneration",
+    "disease_free_state",
+    "next_generation",
+    "signed_terms",
+    "spectral_radius",
+    "unmet_conditions",
+]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,77 +57,61 @@ class NextGeneration:
                 a.pop()
             degree = len(a) - 1
             if degree and not any(a[1:-1]):
-                radii.append(factored(-a[-1]) ** sp.Rational(1, degree))
+                radii.append(_unsigned(factored(-a[-1]) ** sp.Rational(1, degree)))
             elif degree == 2:
-                radii.append((factored(-a[1]) + sp.sqrt(factored(a[1] ** 2 - 4 * a[2]))) / 2)
+                root = _unsigned(sp.sqrt(factored(a[1] ** 2 - 4 * a[2])))
+                radii.append((factored(-a[1]) + root) / 2)
             elif degree:
                 raise NoClosedFormError(f"R0 is the root of a polynomial of degree {degree}")
         return sp.Max(*radii, evaluate=False) if len(radii) > 1 else sp.Add(*radii)
 
     def value(self, values: Values | None = None) -> float:
         """R0 as a number, from the eigenvalues of F V^-1."""
+        return spectral_radius(*self._numbers(values))
+
+    def unmet(self, values: Values | None = None) -> list[str]:
+        """The sign conditions that the split fails at these values. R0 is a threshold if none."""
+        return unmet_conditions(*self._numbers(values))
+
+    def _numbers(self, values: Values | None) -> tuple[Array, Array]:
         numbers = self.model.with_values(values).exact_parameters
-        f, v = (np.array(matrix.xreplace(numbers), dtype=float) for matrix in (self.F, self.V))
+        f, v = (matrix.xreplace(numbers) for matrix in (self.F, self.V))
+        if f.has(sp.nan, sp.zoo) or v.has(sp.nan, sp.zoo):
+            raise InputError(f"{self.model.name} divides by zero at these parameter values")
+        return np.array(f, dtype=float), np.array(v, dtype=float)
+
+
+def unmet_conditions(f: Array, v: Array) -> list[str]:
+    """The sign conditions of the next-generation theorem that numerical F and V fail."""
+    noise = 1e-12 * max(np.abs(f).max(), np.abs(v).max())
+    checks = {
+        "F has a negative entry": f.min() < -noise,
+        "V has a positive entry off its diagonal": (v - np.diag(np.diag(v))).max() > noise,
+        "V has an eigenvalue without a positive real part": np.linalg.eigvals(v).real.min() <= 0,
+    }
+    return [words for words, failed in checks.items() if failed]
+
+
+def spectral_radius(f: Array, v: Array) -> float:
+    """Of F V^-1."""
+    try:
         return float(np.abs(np.linalg.eigvals(f @ np.linalg.inv(v))).max())
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "V is singular at these values: some infected class is never left"
+        ) from None
 
 
-def disease_free_state(model: System) -> Solution:
-    """The equilibrium without infection; of a continuum, the one with everybody susceptible."""
-    if not model.infected:
-        raise InputError(f"{model.name} names no infected classes")
-    absent = dict.fromkeys(model.infected, sp.S.Zero)
-    start = {state: exact(value) for state, value in model.initial.items()}
-    equations = [sp.S(rate.xreplace(absent)) for rate in model.rhs]
-    equations += [sp.S(t.xreplace(absent)) - t.xreplace(start) for t in conserved_totals(model)]
-    healthy = sorted((s for s in model.states if s not in absent), key=lambda s: -model.initial[s])
-    candidates = []
-    for solution in solve_nonnegative(equations, healthy):
-        free = [state for state in healthy if solution[state] == state]
-        # Classes that infection draws on keep their size; the others, such as the immune, empty.
-        drawn_on = set().union(*(term.free_symbols for term in _susceptible_factors(model)))
-        chosen = {state: start[state] if state in drawn_on else sp.S.Zero for state in free}
-        state = {s: factored(solution.get(s, sp.S.Zero).xreplace(chosen)) for s in model.states}
-        numbers = [sp.N(x.xreplace(model.exact_parameters)) for x in state.values()]
-        if all(number.is_nonnegative for number in numbers):
-            candidates.append((sum(map(bool, numbers)), sum(numbers), state))
-    if not candidates:
-        raise InputError(f"{model.name} has no equilibrium without {', '.join(map(str, absent))}")
-    return max(candidates, key=lambda candidate: candidate[:2])[2]
+def _unsigned(formula: sp.Expr) -> sp.Expr:
+    """Without the bars that a root puts round a positive factor."""
+    positive = {s: sp.Dummy(positive=True) for s in formula.free_symbols}
+    bars = (bar for bar in formula.atoms(sp.Abs) if bar.args[0].xreplace(positive).is_positive)
+    return formula.xreplace({bar: bar.args[0] for bar in bars})
 
 
-def _susceptible_factors(model: System) -> list[sp.Expr]:
-    return [sp.numer(term) for term in _new_infections(model).values()]
-
-
-def _new_infections(model: System) -> dict[sp.Symbol, sp.Expr]:
-    """The gains of each infected class that no other infected class loses."""
-    terms = {state: signed_terms(model.equations[state]) for state in model.infected}
-    healthy = set(model.states) - set(model.infected)
-    infections = {}
-    for state, own in terms.items():
-        gains = [term for term in own if not term.could_extract_minus_sign()]
-        losses = [-term for other in terms if other != state for term in terms[other]]
-        gains = [gain for gain in gains if gain not in losses]
-        contacts = [gain for gain in gains if gain.free_symbols & healthy]
-        infections[state] = sp.Add(*(contacts or gains))
-    return infections
-
-
-def signed_terms(formula: sp.Expr) -> list[sp.Expr]:
-    """The formula as a sum of products. Denominators and factors such as 1 - p stay whole."""
-    if formula.is_Add:
-        return [term for argument in formula.args for term in signed_terms(argument)]
-    if formula.is_Mul:
-        for factor in formula.args:
-            if factor.is_Add and not _is_complement(factor):
-                rest = sp.Mul(*(other for other in formula.args if other is not factor))
-                return [term for part in factor.args for term in signed_terms(part * rest)]
-    return [] if formula == 0 else [formula]
-
-
-def _is_complement(total: sp.Expr) -> bool:
-    constant, rest = total.as_coeff_Add()
-    return bool(constant > 0) and all(t.could_extract_minus_sign() for t in sp.Add.make_args(rest))
+def _is_singular(matrix: sp.MatrixBase) -> bool:
+    blocks = matrix.strongly_connected_components()
+    return any(vanishes(characteristic_coefficients(matrix.extract(b, b))[-1]) for b in blocks)
 
 
 def next_generation(
@@ -129,7 +124,7 @@ def next_generation(
     """
     state = disease_free_state(model) if disease_free is None else model.point(disease_free)
     if new_infections is None:
-        gains = _new_infections(model)
+        gains = new_infection_terms(model)
     else:
         given = {str(name): exact(term) for name, term in new_infections.items()}
         if strangers := set(given) - set(map(str, model.infected)):
@@ -140,7 +135,9 @@ def next_generation(
     try:
         f, v = (factored(m.jacobian(model.infected).xreplace(state)) for m in (new, new - rates))
     except ZeroDivisionError:
-        raise InputError(f"{model.name} divides by zero at its disease-free state") from None
-    if vanishes(characteristic_coefficients(v)[-1]):
+        raise InputError(
+            f"{model.name} divides by zero, or has no derivative, at its disease-free state"
+        ) from None
+    if _is_singular(v):
         raise InputError(f"V is singular in {model.name}: some infected class is never left")
     return NextGeneration(model, state, gains, f, v)
