@@ -1,0 +1,97 @@
+"""Sections 2.1 to 2.3: system (2.1), its invariant region and its bounds."""
+
+import sympy as sp
+
+from models.core import TIME, symbols
+from models.seir_vaccination import (
+    MODEL,
+    E,
+    I,
+    Lambda,
+    R,
+    S,
+    a,
+    alpha,
+    alpha1,
+    beta,
+    delta,
+    epsilon,
+    lam,
+    mu,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    by_theorem,
+    identity,
+    implies,
+    lyapunov,
+    tends_to,
+)
+from reproductions.audit.checks.balance import balanced
+from reproductions.seir.formulas import (
+    PROPORTIONS,
+)
+from reproductions.seir.premises import delta_is_invariant, stays_non_negative
+
+N = S + E + I + R
+(y0,) = symbols("y0")
+UNVACCINATED = lam * (1 - a) / (1 + alpha1 * I) * S * I
+VACCINATED = lam * (1 - delta) * a / (1 + alpha1 * I) * S * I
+
+
+@claim("seir.system", at="(2.1)", expect=Verdict.HOLDS)
+def test_system(audit):
+    """System (2.1) moves people between classes, with births Lambda, deaths at rate mu, and
+    deaths from the disease at rate alpha."""
+    printed = {
+        S: Lambda - UNVACCINATED - VACCINATED - (delta * a + mu) * S,
+        E: UNVACCINATED + VACCINATED - (mu + epsilon) * E,
+        I: epsilon * E - (alpha + beta + mu) * I,
+        R: delta * a * S + beta * I - mu * R,
+    }
+    audit.printed(
+        identity(printed, MODEL.equations),
+        balanced(MODEL, entries={S: Lambda}, exits={I: alpha * I}, mortality=mu),
+    )
+
+
+@claim("seir.invariant", at="Section 2.1", expect=Verdict.HOLDS)
+def test_region_is_invariant(audit):
+    """The rates on the four faces are as printed, solutions stay non-negative, and the region
+    Delta, where N <= Lambda/mu, is positively invariant."""
+    printed = {S: Lambda, E: UNVACCINATED + VACCINATED, I: epsilon * E, R: delta * a * S + beta * I}
+    audit.printed(
+        identity(printed, {x: rate.subs(x, 0) for x, rate in MODEL.equations.items()}),
+        stays_non_negative(),
+        delta_is_invariant(),
+    )
+
+
+@claim("seir.bounded:growth", at="Section 2.3", expect=Verdict.HOLDS)
+def test_population_is_bounded(audit):
+    """N' = Lambda - mu N - alpha I, so N(t) <= Lambda/mu + y0 exp(-mu t), which tends to
+    Lambda/mu; solutions are bounded and exist for all time."""
+    bound = Lambda / mu + y0 * sp.exp(-mu * TIME)
+    audit.printed(
+        identity(Lambda - mu * N - alpha * I, MODEL.derivative(N), "N'"),
+        by_theorem(
+            "N(t) <= Lambda/mu + y0 exp(-mu t), with y0 = N(0)",
+            "the comparison theorem: the bound solves u' = Lambda - mu u and starts above N(0), "
+            "while N' <= Lambda - mu N; a bounded solution extends to all times",
+            implies(MODEL.derivative(N) <= Lambda - mu * N, nonnegative=MODEL.states),
+            identity(Lambda - mu * bound, bound.diff(TIME), "u'"),
+            implies(bound.subs(TIME, 0) >= y0),
+        ),
+        tends_to(bound, TIME, sp.oo, Lambda / mu),
+    )
+
+
+@claim("seir.bounded:supremum", at="Section 2.3", expect=Verdict.HOLDS)
+def test_population_stays_below_its_limit(audit):
+    """The supremum of N(t) over t >= 0 is at most Lambda/mu."""
+    audit.assume(start="in the region Delta of section 2.1")
+    audit.printed(delta_is_invariant())
+    audit.also(
+        lyapunov(MODEL, N, [N >= Lambda / mu], when=PROPORTIONS),
+        "From a start outside Delta the supremum is N(0), which exceeds Lambda/mu.",
+    )

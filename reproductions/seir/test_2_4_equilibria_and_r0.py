@@ -1,0 +1,187 @@
+"""Section 2.4: the equilibria and the basic reproduction number."""
+
+from functools import cache
+
+import sympy as sp
+
+from models import sis
+from models.core import next_generation, symbols
+from models.seir_vaccination import (
+    MODEL,
+    E,
+    I,
+    Lambda,
+    R,
+    S,
+    a,
+    alpha,
+    alpha1,
+    beta,
+    delta,
+    epsilon,
+    lam,
+    mu,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    equilibrium,
+    equivalent,
+    identity,
+)
+from reproductions.seir.formulas import (
+    FORCE,
+    PROPORTIONS,
+    R0,
+    S0,
+    TRANSMISSION_AT_S0,
+    VALUES,
+    disease_free,
+    endemic,
+    steady_states,
+)
+
+N, b = symbols("N b")
+
+
+def closed_form(denominator):
+    """The endemic point of Proposition 2.4.1, whose coordinates share one denominator."""
+    I_star = (R0 - 1) * (delta * a + mu) / denominator
+    S_star = Lambda / (R0 * (delta * a + mu)) * (1 + alpha1 * I_star)
+    E_star = (alpha + beta + mu) * (R0 - 1) * (delta * a + mu) / (epsilon * denominator)
+    return {S: S_star, E: E_star, I: I_star, R: (delta * a * S_star + beta * I_star) / mu}
+
+
+@cache
+def generation():
+    return next_generation(MODEL, disease_free=disease_free())
+
+
+@claim("seir.sis-r0", at="Example 2.4.1", expect=Verdict.HOLDS)
+def test_sis(audit):
+    """For S' = -a S I + b I, I' = a S I - b I, R0 = a N/b."""
+    names = {sis.beta: a, sis.gamma: b}
+    r0 = next_generation(sis.MODEL, disease_free=(N, 0)).r0
+    audit.printed(
+        identity([-a * S * I + b * I, a * S * I - b * I], list(sis.MODEL.rhs.xreplace(names)), "f"),
+        identity(a * N / b, r0.xreplace(names), "R0"),
+    )
+
+
+@claim("seir.next-generation:hypothesis", at="Section 2.4.2.3", expect=Verdict.CORRECTED)
+def test_nothing_leaves_an_empty_class(audit):
+    """Nothing leaves an empty class: if x_i = 0, then V_i^+ = 0."""
+    inflow = MODEL.equations[I].subs(I, 0)
+    outflow = inflow - MODEL.equations[I]
+    audit.printed(identity(0, inflow, "V^+ of the class I, when it is empty"))
+    audit.correction(
+        identity([(alpha + beta + mu) * I, 0], [outflow, outflow.subs(I, 0)], "V^-"),
+        "The hypothesis is on the outflow V_i^-, not on the inflow V_i^+.",
+    )
+
+
+@claim("seir.dfe", at="Proposition 2.4.1", expect=Verdict.CORRECTED)
+def test_disease_free_state(audit):
+    """The disease-free equilibrium is (S0, 0, 0, 0), with S0 = Lambda/(delta a + mu)."""
+    audit.printed(equilibrium(MODEL, (S0, 0, 0, 0), when=PROPORTIONS))
+    audit.correction(
+        equilibrium(MODEL, (S0, 0, 0, delta * a * S0 / mu), when=PROPORTIONS),
+        "Vaccination fills the class R even without disease: the last coordinate is delta a S0/mu.",
+    )
+
+
+@claim("seir.endemic:closed-form", at="Proposition 2.4.1", expect=Verdict.CORRECTED)
+def test_endemic_state(audit):
+    """The endemic equilibrium has I* = (R0 - 1)(delta a + mu)/(lambda (1 - delta a) -
+    alpha1 (delta a + mu)), with S*, E* and R* as printed."""
+    printed = closed_form(lam * (1 - delta * a) - alpha1 * (delta * a + mu))
+    mended = closed_form(lam * (1 - delta * a) + alpha1 * (delta * a + mu))
+    audit.printed(equilibrium(MODEL, printed, when=[*PROPORTIONS, R0 > 1], witness=VALUES))
+    audit.correction(
+        all_of(equilibrium(MODEL, mended, when=PROPORTIONS), identity(mended, endemic())),
+        "The denominator of S*, E* and I* is lambda (1 - delta a) + alpha1 (delta a + mu), "
+        "with a plus sign.",
+    )
+
+
+@claim("seir.endemic:uniqueness", at="Proposition 2.4.1", expect=Verdict.HOLDS)
+def test_there_are_two_equilibria(audit):
+    """System (2.1) has two equilibria, one without disease and one endemic."""
+    audit.assume(R0="above 1, where chapter 1 says that the endemic point appears")
+    free, other = steady_states()
+    audit.printed(
+        by_theorem(
+            "there is one disease-free equilibrium, and one endemic one exactly when R0 > 1",
+            "elimination finds every solution of the steady-state equations, and there are two",
+            identity({E: 0, I: 0}, free),
+            equivalent([x > 0 for x in other.values()], R0 > 1, when=PROPORTIONS),
+        )
+    )
+
+
+@claim("seir.endemic:steps", at="Proof of Proposition 2.4.1", expect=Verdict.HOLDS)
+def test_endemic_relations(audit):
+    """At the endemic state E* = (alpha + beta + mu) I*/epsilon, and S* is (mu + epsilon)
+    (alpha + beta + mu)(1 + alpha1 I*)/(lambda epsilon (1 - delta a)), or
+    Lambda (1 + alpha1 I*)/((delta a + mu) R0)."""
+    saturation = 1 + alpha1 * I
+    printed = sp.Matrix(
+        [
+            (alpha + beta + mu) / epsilon * I,
+            (mu + epsilon) * (alpha + beta + mu) * saturation / (lam * epsilon * (1 - delta * a)),
+            Lambda * saturation / ((delta * a + mu) * R0),
+        ]
+    )
+    state = endemic()
+    audit.printed(identity(list(printed.xreplace(state)), [state[E], state[S], state[S]]))
+
+
+@claim("seir.r0", at="Proposition 2.4.2", expect=Verdict.HOLDS)
+def test_r0(audit):
+    """R0 is lambda epsilon Lambda (1 - delta a) divided by (delta a + mu)(mu + epsilon)
+    (alpha + beta + mu)."""
+    in_the_proof = (lam * epsilon * (1 - a) * S0 + a * epsilon * (1 - delta) * lam * S0) / (
+        (mu + epsilon) * (alpha + beta + mu)
+    )
+    audit.printed(identity([R0, in_the_proof], [generation().r0] * 2, "R0", when=PROPORTIONS))
+
+
+@claim("seir.next-generation:split", at="Proof of Proposition 2.4.2", expect=Verdict.HOLDS)
+def test_new_infections_and_transitions(audit):
+    """F, -V, their Jacobians f and -v, and the determinant and cofactors of -v are as printed."""
+    new = sp.Matrix(list(generation().new_infections.values()))
+    rates = sp.Matrix([MODEL.equations[x] for x in MODEL.infected])
+    v = generation().V
+    printed = {
+        "F": sp.Matrix([FORCE * S, 0]),
+        "-V": sp.Matrix([(mu + epsilon) * E, -epsilon * E + (alpha + beta + mu) * I]),
+        "f": sp.Matrix([[0, TRANSMISSION_AT_S0], [0, 0]]),
+        "-v": sp.Matrix([[mu + epsilon, 0], [-epsilon, alpha + beta + mu]]),
+        "det(-v)": (mu + epsilon) * (alpha + beta + mu),
+        "com(-v)": sp.Matrix([[alpha + beta + mu, epsilon], [0, mu + epsilon]]),
+    }
+    derived = [new, new - rates, generation().F, v, v.det(), v.cofactor_matrix()]
+    audit.printed(identity(printed, dict(zip(printed, derived, strict=True))))
+
+
+@claim("seir.next-generation:inverse", at="Proof of Proposition 2.4.2", expect=Verdict.CORRECTED)
+def test_next_generation_matrix(audit):
+    """The diagonal of -v^-1 is (mu + epsilon, alpha + beta + mu), and -f v^-1 is as printed."""
+    below = epsilon / ((mu + epsilon) * (alpha + beta + mu))
+
+    def matrices(first, second):
+        return {
+            "-v^-1": sp.Matrix([[first, 0], [below, second]]),
+            "-f v^-1": sp.Matrix(
+                [[below * TRANSMISSION_AT_S0, second * TRANSMISSION_AT_S0], [0, 0]]
+            ),
+        }
+
+    derived = {"-v^-1": generation().V.inv(), "-f v^-1": generation().matrix}
+    audit.printed(identity(matrices(mu + epsilon, alpha + beta + mu), derived))
+    audit.correction(
+        identity(matrices(1 / (mu + epsilon), 1 / (alpha + beta + mu)), derived),
+        "The diagonal of the inverse holds the reciprocals, 1/(mu + epsilon) and "
+        "1/(alpha + beta + mu). The entry that gives R0 is not affected.",
+    )

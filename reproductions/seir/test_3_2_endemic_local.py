@@ -1,0 +1,172 @@
+"""Section 3.2: local stability of the endemic state. S and I stand for S* and I*."""
+
+from functools import cache
+
+import sympy as sp
+
+from models.core import characteristic_coefficients
+from models.seir_vaccination import (
+    MODEL,
+    I,
+    Lambda,
+    R,
+    S,
+    a,
+    alpha,
+    alpha1,
+    beta,
+    delta,
+    epsilon,
+    lam,
+    mu,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import all_of, identity, implies, satisfied, stable, unstable
+from reproductions.seir.formulas import (
+    FORCE,
+    PROPORTIONS,
+    R0,
+    SEI,
+    SLOPE,
+    VALUES,
+    characteristic,
+    endemic,
+    without_recovered,
+)
+
+Z1 = (delta * a + mu) + FORCE
+Z2 = FORCE
+Z3 = SLOPE
+C = lam * (1 - a) - alpha1 * (delta * a + mu) + alpha1 * (R0 - 1) * (delta * a + mu)
+K = lam * (1 - a) - alpha1 * (delta * a + mu)
+Z4 = -epsilon * C / K**2 * (lam * (1 - delta * a) * (R0 - 1) + epsilon * Lambda * C)
+
+ENDEMIC = [*PROPORTIONS, R0 > 1]
+
+
+@cache
+def reduced_system_is_stable():
+    return stable(SEI, without_recovered(endemic()), when=ENDEMIC)
+
+
+def jacobian():
+    return SEI.jacobian_at(without_recovered(endemic()))
+
+
+@claim("seir.endemic-local", at="Proposition 3.2.1", expect=Verdict.HOLDS)
+def test_threshold(audit):
+    """The endemic equilibrium of (3.1) is locally asymptotically stable if R0 > 1, and unstable
+    otherwise."""
+    audit.assume(otherwise="R0 < 1, as chapter 1 puts it; at R0 = 1 the two equilibria coincide")
+    point = without_recovered(endemic())
+    audit.printed(reduced_system_is_stable(), unstable(SEI, point, when=[*PROPORTIONS, R0 < 1]))
+    audit.also(
+        implies(point[I] < 0, when=[*PROPORTIONS, R0 < 1]),
+        "When R0 < 1 the point lies outside the orthant.",
+    )
+
+
+@claim(
+    "seir.endemic-eigenvalues:jacobian", at="Proof of Proposition 3.2.1", expect=Verdict.CORRECTED
+)
+def test_jacobian(audit):
+    """J* has the rows (-Z1, 0, -Z3), (Z2, -(mu + epsilon), Z3) and (0, epsilon,
+    -(alpha + beta + mu)), with Z3 = (lambda (1 - a) + lambda a (1 - delta))/(1 + alpha1 I*)^2."""
+
+    def matrix(Z3):
+        rows = [[-Z1, 0, -Z3], [Z2, -(mu + epsilon), Z3], [0, epsilon, -(alpha + beta + mu)]]
+        return sp.Matrix(rows).xreplace(endemic())
+
+    audit.printed(identity(matrix(Z3), jacobian(), "J*", when=ENDEMIC, witness=VALUES))
+    audit.correction(identity(matrix(Z3 * S), jacobian(), "J*"), "Z3 lacks the factor S*.")
+
+
+@claim(
+    "seir.endemic-eigenvalues:reduction", at="Proof of Proposition 3.2.1", expect=Verdict.CORRECTED
+)
+def test_row_reduction(audit):
+    """Row reduction leaves -(mu + epsilon) Z1 and Z3 (Z1 - Z3) in the second row, and
+    Z4 = -(alpha + beta + mu)(mu + epsilon) Z1 + epsilon Z3 (Z1 - Z2) in the third."""
+    J, Z3 = SEI.jacobian, SLOPE * S
+    second = Z2 * J[0, :] + Z1 * J[1, :]
+    derived = [list(second), list(epsilon * second + (mu + epsilon) * Z1 * J[2, :])]
+    third = [0, 0, -(alpha + beta + mu) * (mu + epsilon) * Z1 + epsilon * Z3 * (Z1 - Z2)]
+    audit.assume(Z3="with its factor S*")
+    audit.printed(identity([[0, -(mu + epsilon) * Z1, Z3 * (Z1 - Z3)], third], derived, "row"))
+    audit.correction(
+        identity([[0, -(mu + epsilon) * Z1, Z3 * (Z1 - Z2)], third], derived, "row"),
+        "The last entry of the second row is Z3 (Z1 - Z2), as the formula for Z4 assumes.",
+    )
+
+
+@claim("seir.endemic-eigenvalues:z4", at="Proof of Proposition 3.2.1", expect=Verdict.REFUTED)
+def test_last_pivot(audit):
+    """At I = I*, Z4 = -epsilon C (lambda (1 - delta a)(R0 - 1) + epsilon Lambda C)/K^2."""
+    # By the reduction, the last pivot is the determinant of J*.
+    pivot = -characteristic_coefficients(jacobian())[-1]
+    audit.printed(identity(Z4, pivot, "Z4", when=ENDEMIC, witness=VALUES))
+    rates = (alpha + beta + mu) * (mu + epsilon) * (delta * a + mu)
+    audit.instead(
+        all_of(
+            identity(-rates * (R0 - 1) / (1 + alpha1 * endemic()[I]), pivot, "Z4"),
+            implies(pivot < 0, when=ENDEMIC),
+        ),
+        "Z4 = -(alpha + beta + mu)(mu + epsilon)(delta a + mu)(R0 - 1)/(1 + alpha1 I*), "
+        "which is negative when R0 > 1.",
+    )
+    printed_I = (R0 - 1) * (delta * a + mu) / (lam * (1 - delta * a) - alpha1 * (delta * a + mu))
+    own = -(alpha + beta + mu) * (mu + epsilon) * Z1 + epsilon * Z3 * (Z1 - Z2)
+    audit.also(
+        satisfied(sp.Ne(Z4, own.subs(I, printed_I)), VALUES),
+        "The printed value does not follow from the printed Z3 and I* either.",
+    )
+
+
+@claim("seir.endemic-eigenvalues:spectrum", at="Proof of Proposition 3.2.1", expect=Verdict.REFUTED)
+def test_eigenvalues(audit):
+    """The eigenvalues of J* are the diagonal of its row-reduced form: -Z1, -(mu + epsilon) Z1
+    and Z4."""
+    _, a1, a2, a3 = characteristic_coefficients(jacobian())
+    printed = characteristic([x.xreplace(endemic()) for x in (-Z1, -(mu + epsilon) * Z1, Z4)])
+    audit.printed(
+        identity(printed[1:], [a1, a2, a3], "coefficient", when=ENDEMIC, witness=VALUES).worded(
+            "the three printed values are the roots of the characteristic polynomial of J*"
+        )
+    )
+    audit.instead(
+        implies([a1 > 0, a3 > 0, a1 * a2 > a3], when=ENDEMIC).worded(
+            "a1 > 0, a3 > 0 and a1 a2 > a3, when R0 > 1"
+        ),
+        "Row operations change eigenvalues. The characteristic polynomial of J* meets the "
+        "Routh-Hurwitz conditions when R0 > 1, which proves the proposition.",
+    )
+    X = -Z1.xreplace(endemic())
+    audit.also(
+        satisfied(sp.Ne(X**3 + a1 * X**2 + a2 * X + a3, 0), VALUES),
+        "Not even -Z1 is an eigenvalue, so the slips in Z3 and Z4 are not the cause.",
+    )
+
+
+@claim(
+    "seir.endemic-eigenvalues:recovered", at="Proof of Proposition 3.2.1", expect=Verdict.CORRECTED
+)
+def test_recovered_class(audit):
+    """S(t) and I(t) tend to 0, hence so does R(t), and the endemic point of (2.1) is locally
+    stable."""
+    audit.printed(
+        identity({S: 0, I: 0, R: 0}, endemic(), when=ENDEMIC, witness=VALUES).worded(
+            "S, I and R tend to 0 near the endemic equilibrium"
+        )
+    )
+    offset = {x: x - value for x, value in endemic().items()}
+    audit.correction(
+        all_of(
+            identity(
+                (-mu * R + delta * a * S + beta * I).xreplace(offset), MODEL.equations[R], "R'"
+            ),
+            identity([0, 0, 0, -mu], list(MODEL.jacobian[:, 3]), "last column of the Jacobian"),
+            reduced_system_is_stable(),
+        ),
+        "It is the deviations S - S*, I - I* and R - R* that tend to 0. They obey the same linear "
+        "equation, whose solution has the factor exp(-mu (t - s)) inside both integrals.",
+    )

@@ -1,0 +1,148 @@
+"""Section 4.1: global stability of the disease-free state, by the method of Castillo-Chavez."""
+
+import sympy as sp
+
+from models.seir_vaccination import (
+    MODEL,
+    E,
+    I,
+    Lambda,
+    R,
+    S,
+    a,
+    alpha,
+    alpha1,
+    beta,
+    delta,
+    epsilon,
+    lam,
+    mu,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    identity,
+    implies,
+    invariant,
+)
+from reproductions.seir.formulas import (
+    DELTA,
+    PROPORTIONS,
+    R0,
+    S0,
+    SEI,
+    TRANSMISSION_AT_S0,
+    VALUES,
+    disease_free,
+    without_recovered,
+)
+from reproductions.seir.premises import stays_non_negative
+
+B = sp.Matrix([[-(mu + epsilon), TRANSMISSION_AT_S0], [epsilon, -(alpha + beta + mu)]])
+SHORTFALL = S0 - S / (1 + alpha1 * I)
+G_HAT = sp.Matrix([lam * (1 - a) * I * SHORTFALL + lam * a * (1 - delta) * I * SHORTFALL, 0])
+
+BELOW = [*PROPORTIONS, R0 < 1]
+
+
+def linear_part():
+    return SEI.jacobian_at(without_recovered(disease_free()))[1:, 1:]
+
+
+def remainder():
+    """B Z - G, from the model."""
+    return linear_part() * sp.Matrix([E, I]) - SEI.rhs[1:, :]
+
+
+@claim("seir.dfe-global", at="Lemma 4.1.1", expect=Verdict.HOLDS)
+def test_disease_dies_out(audit):
+    """The disease-free equilibrium is globally asymptotically stable if R0 < 1."""
+    V = S - S0 - S0 * sp.log(S / S0) + E + (mu + epsilon) / epsilon * I
+    loss = (mu + epsilon) * (alpha + beta + mu) / epsilon * I * (1 - R0 / (1 + alpha1 * I))
+    audit.printed(
+        by_theorem(
+            "every non-negative solution tends to the disease-free equilibrium, which is stable",
+            "LaSalle's principle for V = S - S0 - S0 ln(S/S0) + E + (mu + epsilon) I/epsilon, "
+            "which is positive definite and proper where S > 0, as holds for all t > 0. V' <= 0, "
+            "with equality only at S = S0 and I = 0, where I stays 0 only if E = 0. R follows a "
+            "stable linear equation driven by S and I",
+            stays_non_negative(),
+            identity(
+                {
+                    "V'": -(delta * a + mu) * (S - S0) ** 2 / S - loss,
+                    "S' at S = 0": Lambda,
+                    "I' at I = 0": epsilon * E,
+                    "dR'/dR": -mu,
+                },
+                {
+                    "V'": MODEL.derivative(V),
+                    "S' at S = 0": MODEL.equations[S].subs(S, 0),
+                    "I' at I = 0": MODEL.equations[I].subs(I, 0),
+                    "dR'/dR": MODEL.equations[R].diff(R),
+                },
+            ),
+            implies(loss > 0, when=[*PROPORTIONS, R0 <= 1]),
+        )
+    )
+    audit.note("The argument does not use the printed hypothesis (H2), and it covers R0 = 1.")
+
+
+@claim("seir.castillo-chavez:h1", at="Proof of Lemma 4.1.1", expect=Verdict.HOLDS)
+def test_susceptibles_without_disease(audit):
+    """Without infection X' = Lambda - (delta a + mu) X, for which X0 = Lambda/(delta a + mu) is
+    globally asymptotically stable."""
+    alone = SEI.specialised("susceptibles", {E: 0, I: 0})
+    audit.printed(
+        identity(Lambda - (delta * a + mu) * S, alone.equations[S], "X'"),
+        implies(alone.derivative((S - S0) ** 2) <= -2 * mu * (S - S0) ** 2, nonnegative=[S]).worded(
+            "(X - X0)^2 decays exponentially from every start"
+        ),
+    )
+
+
+@claim("seir.castillo-chavez:splitting", at="Proof of Lemma 4.1.1", expect=Verdict.CORRECTED)
+def test_splitting(audit):
+    """G = B Z - G^, where G^ is first printed with the term -lambda S I (delta a - 1)/(1 +
+    alpha1 I), and then in factors."""
+
+    def splitting(factor):
+        first = TRANSMISSION_AT_S0 * I - lam * S * I * factor / (1 + alpha1 * I)
+        return {"B": B, "G^": sp.Matrix([first, 0]), "G^ in factors": G_HAT}
+
+    derived = {"B": linear_part(), "G^": remainder(), "G^ in factors": remainder()}
+    audit.printed(identity(splitting(delta * a - 1), derived, when=PROPORTIONS))
+    audit.correction(
+        identity(splitting(1 - delta * a), derived),
+        "The first form takes 1 - delta a, not delta a - 1. The form in factors is right.",
+    )
+
+
+@claim("seir.castillo-chavez:sign", at="Proof of Lemma 4.1.1", expect=Verdict.REFUTED)
+def test_remainder_is_non_negative(audit):
+    """G^ is non-negative, because S < S0."""
+    # S lies between S0 = 16/5 and Lambda/mu = 4.
+    witness = VALUES | {lam: 1, S: "7/2", E: "1/100", I: "1/100", R: "1/100"}
+    audit.assume(region="Delta, the only region that the thesis defines")
+    audit.printed(implies(remainder()[0] >= 0, when=[*BELOW, *DELTA], witness=witness))
+    audit.instead(
+        all_of(
+            implies(remainder()[0] >= 0, when=[*PROPORTIONS, S <= S0], nonnegative=SEI.states),
+            invariant(MODEL, [S <= S0], when=PROPORTIONS),
+        ),
+        "Delta lets S reach Lambda/mu, which exceeds S0. G^ is non-negative on the smaller "
+        "invariant region S <= S0, so the argument covers the solutions that start there.",
+    )
+
+
+@claim("seir.castillo-chavez:m-matrix", at="Proof of Lemma 4.1.1", expect=Verdict.CORRECTED)
+def test_linear_part_is_an_m_matrix(audit):
+    """B is an M-matrix in the sense of Definition 1.2.3."""
+    matrix = linear_part()
+    inverse = matrix.adjugate() / matrix.det(method="berkowitz")
+    pattern = [matrix[0, 0] < 0, matrix[1, 1] < 0, matrix[0, 1] > 0, matrix[1, 0] > 0]
+    audit.printed(implies([*pattern, inverse[0, 0] > 0], when=BELOW, witness=VALUES | {lam: 1}))
+    audit.correction(
+        implies([*pattern, *(entry > 0 for entry in -inverse)], when=BELOW),
+        "B meets the definition once its sign is mended: -B^-1 has positive entries when R0 < 1.",
+    )

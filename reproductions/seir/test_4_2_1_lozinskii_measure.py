@@ -1,0 +1,155 @@
+"""Section 4.2.1, first part: the Lozinskii measure and the theorem of Li and Muldowney."""
+
+import sympy as sp
+
+from models.core import System, symbols
+from models.core.compound import lozinskii_measure, measure_terms, weighted_compound
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    by_theorem,
+    contradicted_by,
+    identity,
+    implies,
+    satisfied,
+    tends_to,
+)
+
+x, y, h, norm, growth = symbols("x y h norm growth")
+M = sp.Matrix(3, 3, symbols("m11 m12 m13 m21 m22 m23 m31 m32 m33"))
+PLANAR = M[:2, :2]
+
+
+def others(j):
+    return [i for i in range(M.rows) if i != j]
+
+
+def quotients(matrix):
+    """(|column|_1 - 1)/h for the columns of I + h matrix, with h so small that 1 + h m_jj > 0."""
+    step = sp.Dummy(positive=True)
+    near = sp.eye(matrix.rows) + step * matrix
+    sums = [near[j, j] + sum(abs(near[i, j]) for i in others(j)) for j in range(matrix.rows)]
+    return [sp.expand((total - 1) / step) for total in sums]
+
+
+@claim("seir.lozinskii-norms:sum-and-maximum", at="Section 4.2.1, table", expect=Verdict.HOLDS)
+def test_measures_for_the_sum_and_maximum_norms(audit):
+    """mu(M) is the largest m_jj + sum of |m_ij| over i != j for the 1-norm, and the same by rows
+    for the maximum norm."""
+    columns = [M[j, j] + sum(abs(M[i, j]) for i in others(j)) for j in range(3)]
+    rows = [M[i, i] + sum(abs(M[i, j]) for j in others(i)) for i in range(3)]
+    audit.printed(
+        by_theorem(
+            "the printed formulas are the limit that defines the measure",
+            "these two matrix norms are the largest absolute sums of a column and of a row, and "
+            "for small h each sum of I + h M is 1 + h times the printed term (checked for n = 3)",
+            identity([columns, rows], [quotients(M), quotients(M.T)], "term", real=list(M)),
+        ),
+        identity([columns], measure_terms(M, [3]), "column", real=list(M)),
+        identity([[row] for row in rows], measure_terms(M, [1, 1, 1]), "row", real=list(M)),
+    )
+
+
+@claim("seir.lozinskii-norms:matrix-norm", at="Section 4.2.1, table", expect=Verdict.CORRECTED)
+def test_matrix_norm_for_the_sum_norm(audit):
+    """For the 1-norm, the norm of M is the largest sum of m_ij over a column."""
+    (m11, m12), (m21, m22) = PLANAR.tolist()
+    # The unit vectors are the corners of the unit ball, where the norm is attained.
+    images = [(PLANAR * corner).norm(1) for corner in sp.eye(2).columnspace()]
+    audit.printed(
+        satisfied(
+            sp.Or(m11 + m21 >= images[0], m12 + m22 >= images[0]),
+            {m11: -1, m12: 0, m21: 0, m22: -1},
+        ).worded("the largest column sum is at least the norm of M e1")
+    )
+    audit.correction(
+        identity([abs(m11) + abs(m21), abs(m12) + abs(m22)], images, "|M e|", real=list(PLANAR)),
+        "The sum takes |m_ij|, as in the row for the maximum norm. The bars may have been lost in "
+        "the extraction of the text.",
+    )
+
+
+@claim("seir.lozinskii-norms:euclidean", at="Section 4.2.1, table", expect=Verdict.HOLDS)
+def test_measure_for_the_euclidean_norm(audit):
+    """For the 2-norm, the norm of M is sqrt(rho) and mu(M) is lambda."""
+    audit.assume(
+        rho="the spectral radius of M^T M",
+        **{"lambda": "the largest eigenvalue of (M + M^T)/2"},
+    )
+    near = sp.eye(3) + h * M
+    audit.printed(
+        by_theorem(
+            "mu(M) is the largest eigenvalue of (M + M^T)/2",
+            "the square of the norm of I + h M is the largest eigenvalue of its Gram matrix, "
+            "I + h (M + M^T) + h^2 M^T M, which is 1 + 2 h lambda + O(h^2) by Weyl's inequality",
+            identity(sp.eye(3) + h * (M + M.T) + h**2 * M.T * M, near.T * near, real=list(M)),
+        )
+    )
+    audit.note("The text defines neither symbol; both are given their usual meaning.")
+
+
+@claim("seir.lozinskii-norms:growth", at="Definition 4.2.1", expect=Verdict.HOLDS)
+def test_growth_bound(audit):
+    """Solutions of x' = A(t) x obey D+|x| <= mu(A) |x|, so |x(t)| <= |x(0)| exp of the integral
+    of mu(A)."""
+    vector = sp.Matrix([x, y])
+    measure = lozinskii_measure(PLANAR, 2)
+    gap = measure * sp.eye(2) - (PLANAR + PLANAR.T) / 2
+    real = [*PLANAR, x, y]
+    audit.printed(
+        by_theorem(
+            "|x(t)| <= |x(0)| exp of the integral of mu(A)",
+            "Coppel's inequality, checked for the 2-norm in the plane: mu |x|^2 - |x| D+|x| is a "
+            "quadratic form with determinant 0 and a trace >= 0, so it is never negative, and "
+            "Gronwall's lemma gives the bound",
+            identity(
+                [(vector.T * gap * vector)[0], gap[0, 0] * gap[1, 1] - gap[0, 1] ** 2],
+                [measure * vector.dot(vector) - vector.dot(PLANAR * vector), 0],
+                real=real,
+            ),
+            implies(gap.trace() >= 0, real=real),
+        )
+    )
+
+
+@claim("seir.lozinskii-norms:growth-step", at="Proof of the growth bound", expect=Verdict.CORRECTED)
+def test_step_of_the_growth_bound(audit):
+    """D+|x| is at most the limit of (|x| (|I + h A| - 1) - |x|)/h, which is mu(A) |x|."""
+    # For x' = growth x in one dimension, |I + h A| = 1 + h growth.
+    size = 1 + h * growth
+    audit.printed(tends_to(((norm * (size - 1) - norm) / h).subs({norm: 1, growth: 1}), h, 0, 1))
+    audit.correction(
+        tends_to((norm * size - norm) / h, h, 0, growth * norm),
+        "The numerator subtracts |x| twice; it is |x| |I + h A| - |x|.",
+    )
+
+
+@claim("seir.li-muldowney", at="Theorem 10", expect=Verdict.CORRECTED)
+def test_geometric_criterion(audit):
+    """If D is simply connected, holds a compact set K and a single equilibrium, and q < 0 on K,
+    the equilibrium is globally stable."""
+    r2 = x**2 + y**2
+    cycle = System("cycle", {x: x * (r2 - 1) - y, y: y * (r2 - 1) + x}, {}, {x: 1, y: 0})
+    (measure,) = weighted_compound(cycle, sp.eye(1))
+    rate, real = cycle.derivative(r2), [x, y]
+    audit.printed(
+        contradicted_by(
+            "every solution of x' = x (u - 1) - y, y' = y (u - 1) + x, with u = x^2 + y^2, tends "
+            "to the origin",
+            "D is the plane, where only the origin is at rest. The disc K: u <= 1/4 is invariant "
+            "and mu(B) <= -1 on it with P = 1, yet the unit circle is a periodic orbit",
+            identity(
+                [r2, 2 * r2 * (r2 - 1)], [x * cycle.rhs[1] - y * cycle.rhs[0], rate], real=real
+            ),
+            implies([measure <= -1, rate <= 0], when=[4 * r2 <= 1], real=real),
+            values=cycle.initial,
+        )
+    )
+    audit.correction(
+        by_theorem(
+            "the equilibrium is globally stable if K is also absorbing",
+            "this is the theorem of Li and Muldowney (1996), and the counterexample does not meet "
+            "it: an absorbing set holds the unit circle, on which mu(B) > 0",
+            implies(measure > 0, when=[r2 >= 1], real=real),
+        ),
+        "In (H2), the compact set K must be absorbing: every solution enters it.",
+    )
