@@ -6,9 +6,15 @@ would cross zero in the trough, and the return would be lost or negative.
 
 from __future__ import annotations
 
+import copy
+from collections.abc import Mapping
+from functools import cached_property
+
 import numpy as np
 import sympy as sp
+from scipy.optimize import approx_fprime
 
+from models.core.errors import SolverError
 from models.core.kernels import Array
 from models.core.system import System
 
@@ -21,22 +27,46 @@ class Coordinates:
     """Leaves out classes that stay empty, and takes the logarithm of those with x' = x g."""
 
     def __init__(self, model: System) -> None:
-        self._kernels, self._parameters = model.kernels, model.parameter_vector
+        self._model, self._kernels = model, model.kernels
         self._size = len(model.states)
-        empty = empty_for_ever(model)
-        moving = [state for state in model.states if state not in empty]
-        self._moving = np.array([state not in empty for state in model.states])
-        self._origin = model.initial_vector[self._moving]
-        self._logged = np.array([_is_proportional(model, state) for state in moving], dtype=bool)
         absent = dict.fromkeys(model.infected, sp.S.Zero)
-        coupled = [s in absent and model.equations[s].xreplace(absent) == 0 for s in moving]
-        self.traced = np.array(coupled, dtype=bool) & ~self._logged
-        self.start = np.where(self._logged, 0.0, self._origin)
+        self._proportional = np.array([_is_proportional(*item) for item in model.equations.items()])
+        self._coupled = np.array(
+            [state in absent and _vanishes(rate, absent) for state, rate in model.equations.items()]
+        )
+        self._begin(model.initial_vector, model.parameter_vector, np.zeros(self._size))
+
+    def _begin(self, origin: Array, parameters: Array, logarithms: Array) -> None:
+        self.parameters = parameters
+        empty = empty_for_ever(self._model, origin)
+        self._moving = np.array([state not in empty for state in self._model.states])
+        self._origin, self._nonnegative = origin[self._moving], origin >= 0
+        self._logged = (self._proportional & (origin > TRACE))[self._moving]
+        self.traced = self._coupled[self._moving] & ~self._logged
+        self.start = np.where(self._logged, logarithms[self._moving], self._origin)
+
+    def after_jump(self, u: Array, changes: Mapping[sp.Symbol, float]) -> Coordinates:
+        """Coordinates that start at `u`, but for `changes` to states and parameters."""
+        origin, logarithms = np.zeros((2, self._size))
+        # A class in a trough keeps its logarithm, for as a float it may be zero.
+        origin[self._moving] = np.where(self._logged, self._origin, u)
+        logarithms[self._moving] = u * self._logged
+        for i, state in enumerate(self._model.states):
+            if state in changes:
+                origin[i], logarithms[i] = changes[state], 0.0
+        parameters = zip(self._model.parameters, self.parameters, strict=True)
+        result = copy.copy(self)
+        result._begin(origin, np.array([changes.get(p, x) for p, x in parameters]), logarithms)
+        return result
 
     def tolerances(self, rtol: float, *, trace: bool) -> Array:
-        scale = np.abs(self._origin[self._origin != 0]).min(initial=1.0)
-        plain = np.where(self.traced & trace, TRACE, 1e-3 * rtol * scale)
+        plain = np.where(self.traced & trace, TRACE, 1e-3 * rtol * self._scale)
         return np.where(self._logged, rtol, plain)
+
+    @cached_property
+    def _scale(self) -> float:
+        start = self._model.initial_vector
+        return float(np.abs(start[start != 0]).min(initial=1.0))
 
     def states(self, u: Array, lowest: float = -np.inf) -> Array:
         """The model's states, for one vector of coordinates or for one in each row."""
@@ -47,33 +77,51 @@ class Coordinates:
 
     def rhs(self, t: float, u: Array) -> Array:
         y = self.states(u, _LOWEST_LOGARITHM)
-        rates: Array = self._kernels.rhs(t, y, self._parameters)[self._moving]
-        return rates / np.where(self._logged, y[self._moving], 1.0)
+        try:
+            rates = self._kernels.rhs(t, y, self.parameters)
+        except SolverError:
+            # A solver can overshoot a zero that the solution cannot cross, and I^(1/2) fails there.
+            overshot = (y < 0) & (self._nonnegative)
+            rates = self._kernels.rhs(t, np.where(overshot, 0.0, y), self.parameters)
+            if np.any(rates[overshot] < 0):
+                raise
+        scaled: Array = rates[self._moving] / np.where(self._logged, y[self._moving], 1.0)
+        return scaled
 
     def jacobian(self, t: float, u: Array) -> Array:
         y = self.states(u, _LOWEST_LOGARITHM)
-        plain = self._kernels.jacobian(t, y, self._parameters)[np.ix_(self._moving, self._moving)]
+        try:
+            plain = self._kernels.jacobian(t, y, self.parameters)
+        except SolverError:
+            # The rates can be finite where their slopes are not.
+            steps = np.copysign(1e-8 * np.maximum(np.abs(u), 1e-6 * self._scale), u)
+            return np.atleast_2d(approx_fprime(u, lambda v: self.rhs(t, v), steps))
+        plain = plain[np.ix_(self._moving, self._moving)]
         scale = np.where(self._logged, y[self._moving], 1.0)
         matrix: Array = plain * scale / scale[:, None] - np.diag(self.rhs(t, u) * self._logged)
         return matrix
 
 
-def empty_for_ever(model: System) -> set[sp.Symbol]:
-    empty = {state: sp.S.Zero for state in model.states if model.initial[state] == 0}
+def empty_for_ever(model: System, start: Array | None = None) -> set[sp.Symbol]:
+    """The classes that the equations keep at zero from `start`, by default the initial values."""
+    sizes = model.initial_vector if start is None else start
+    empty = {state: sp.S.Zero for state, size in zip(model.states, sizes, strict=True) if size == 0}
     pending = set(empty)
     while pending:
         state = pending.pop()
-        rate = model.equations[state]
-        if state in empty and rate.xreplace(empty) != 0:
+        if state in empty and not _vanishes(model.equations[state], empty):
             del empty[state]
             pending |= {other for other in empty if state in model.kernels.inputs[other]}
     return set(empty) if len(empty) < len(model.states) else set()
 
 
-def _is_proportional(model: System, state: sp.Symbol) -> bool:
-    rate = model.equations[state]
-    return bool(
-        model.initial[state] > 1e-100
-        and rate.xreplace({state: sp.S.Zero}) == 0
-        and rate.is_rational_function(state)
-    )
+def _vanishes(rate: sp.Expr, zeros: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    try:
+        return bool(rate.xreplace(zeros) == 0)
+    except (TypeError, ValueError):
+        # A condition, such as I/N > 0.1, has no meaning there.
+        return False
+
+
+def _is_proportional(state: sp.Symbol, rate: sp.Expr) -> bool:
+    return bool(_vanishes(rate, {state: sp.S.Zero}) and rate.is_rational_function(state))

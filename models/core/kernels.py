@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -10,9 +12,39 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from models.core.errors import SolverError
+from models.core.errors import InputError, SolverError
 
 Array: TypeAlias = NDArray[np.float64]
+
+_LONG_SUM = 12
+
+
+def slope(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The derivative away from jumps."""
+    smooth = formula.replace(sp.Mod, lambda a, b: a - b * sp.floor(a / b))
+    # SymPy differentiates |x| through complex parts unless it can tell that x is real.
+    smooth = smooth.replace(sp.Abs, lambda x: x * sp.sign(x, evaluate=False))
+    held = {step: sp.Dummy(real=True) for step in smooth.atoms(sp.floor, sp.ceiling, sp.sign)}
+    derivative = smooth.xreplace(held).diff(variable).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    return derivative.xreplace({name: step for step, name in held.items()})
+
+
+class Formula:
+    """One formula or condition as a function of floats. It is NaN where it is undefined."""
+
+    def __init__(self, formula: sp.Basic) -> None:
+        formula = sp.S(formula)
+        self.symbols = sorted(formula.free_symbols, key=str)
+        self._function = _compile(self.symbols, [formula])
+
+    def __call__(self, values: Mapping[sp.Symbol, float]) -> float:
+        return self.at(*(values[symbol] for symbol in self.symbols))
+
+    def at(self, *arguments: float) -> float:
+        try:
+            return float(self._function(*arguments)[0])
+        except (ArithmeticError, ValueError, TypeError):
+            return math.nan
 
 
 class Kernels:
@@ -43,7 +75,7 @@ class Kernels:
 
     @cached_property
     def _rhs(self) -> Callable[..., Any]:
-        return self._compile(list(self._equations.values()))
+        return _compile(self._symbols, list(self._equations.values()))
 
     @cached_property
     def _jacobian(self) -> tuple[list[int], list[int], Callable[..., Any]]:
@@ -55,19 +87,8 @@ class Kernels:
                 if state in used:
                     rows.append(row)
                     columns.append(column)
-                    entries.append(formula.diff(state).replace(sp.DiracDelta, lambda *_: 0))
-        return rows, columns, self._compile(entries)
-
-    def _compile(self, formulas: list[sp.Expr]) -> Callable[..., Any]:
-        # Users' names never reach generated code.
-        plain = {s: sp.Symbol(f"a{i}", real=True) for i, s in enumerate(self._symbols)}
-        renamed = [sp.S(formula).xreplace(plain) for formula in formulas]
-        # Hoisting a subexpression out of its branch could evaluate a guarded division.
-        branching = any(formula.has(sp.Piecewise) for formula in renamed)
-        function: Callable[..., Any] = sp.lambdify(
-            list(plain.values()), renamed, "math", cse=not branching, docstring_limit=0
-        )
-        return function
+                    entries.append(slope(formula, state))
+        return rows, columns, _compile(self._symbols, entries)
 
     def _evaluate(self, function: Callable[..., Any], t: float, y: Array, p: Array) -> Array:
         arguments = (float(t), *y.tolist(), *p.tolist())
@@ -90,7 +111,44 @@ class Kernels:
         return f"the equations have no finite value {when}: the solution blows up"
 
 
+def _compile(symbols: Sequence[sp.Symbol], formulas: list[sp.Expr]) -> Callable[..., Any]:
+    # Users' names never reach generated code.
+    plain: dict[sp.Basic, sp.Basic] = {
+        s: sp.Symbol(f"a{i}", real=True) for i, s in enumerate(symbols)
+    }
+    arguments = list(plain.values())
+    shared: list[tuple[sp.Symbol, sp.Basic]] = []
+    # Hoisting a subexpression out of its branch could evaluate a guarded division.
+    branching = any(sp.S(formula).has(sp.Piecewise) for formula in formulas)
+
+    def renamed(part: sp.Basic) -> sp.Basic:
+        if part.args and part not in plain:
+            plain[part] = part.func(*map(renamed, part.args))
+            if part.is_Add and len(part.args) > _LONG_SUM:
+                # A total such as N, which stands in every equation, is added up once.
+                shared.append((sp.Symbol(f"s{len(shared)}", real=True), plain[part]))
+                plain[part] = shared[-1][0]
+        return plain.get(part, part)
+
+    def hoisted(results: list[sp.Expr]) -> tuple[list[Any], list[sp.Expr]]:
+        common, reduced = sp.cse(results, list=False)
+        return [*shared, *common], reduced
+
+    try:
+        results = [sp.S(x).xreplace(plain) if branching else renamed(sp.S(x)) for x in formulas]
+        function: Callable[..., Any] = sp.lambdify(
+            arguments, results, "math", cse=not branching and hoisted, docstring_limit=0
+        )
+    except (RecursionError, MemoryError):
+        raise InputError("a formula is too long or too deeply nested to be compiled") from None
+    return function
+
+
 def _fault(part: sp.Basic, values: Mapping[sp.Symbol, sp.Float]) -> str | None:
+    if isinstance(part, sp.Piecewise):
+        with contextlib.suppress(TypeError):
+            if not any(piece.cond.xreplace(values) for piece in part.args):
+                return "has a piecewise formula of which no piece applies"
     if not isinstance(part, sp.Pow | sp.log):
         return None
     base = part.args[0].xreplace(values)

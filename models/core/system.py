@@ -13,7 +13,8 @@ import numpy as np
 import sympy as sp
 
 from models.core.errors import InputError, unknown_name
-from models.core.kernels import Array, Kernels
+from models.core.events import Event
+from models.core.kernels import Array, Formula, Kernels
 
 # Numbers by symbol or by name.
 Values: TypeAlias = Mapping[Any, Any]
@@ -55,10 +56,18 @@ class System:
     initial_slope: Mapping[sp.Symbol, float] = field(default_factory=dict)
     title: str = ""
     time_unit: str = ""
+    # Only `simulate` follows events. The symbolic views below refuse a system that has any.
+    events: tuple[Event, ...] = ()
+    # Quantities that a simulation reports beside the states.
+    outputs: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    # Parameters and initial values that `with_values` recomputes from the others, in this order.
+    derived: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        equations = {state: exact(formula) for state, formula in self.equations.items()}
-        object.__setattr__(self, "equations", MappingProxyType(equations))
+        for name in ("equations", "outputs", "derived"):
+            formulas = {key: exact(formula) for key, formula in getattr(self, name).items()}
+            object.__setattr__(self, name, MappingProxyType(formulas))
+        object.__setattr__(self, "events", tuple(self.events))
         object.__setattr__(self, "infected", tuple(self.infected))
         for name in ("parameters", "initial", "initial_slope"):
             numbers = {key: _finite(key, value) for key, value in getattr(self, name).items()}
@@ -69,9 +78,11 @@ class System:
         if not self.equations:
             raise InputError(f"{self.name} has no equations")
         states, parameters = set(self.equations), set(self.parameters)
-        used = set().union(*(formula.free_symbols for formula in self.equations.values()))
+        parts = (*self.equations.values(), *self.outputs.values(), *self.derived.values())
+        used = set(self.derived).union(*(part.free_symbols for part in (*parts, *self.events)))
         for names, problem in (
             (states & parameters, "is both a state and a parameter"),
+            (states & set(self.outputs), "is both a state and an output"),
             ((states | parameters) & {TIME}, "is time and cannot be declared"),
             (used - states - parameters - {TIME}, "is neither a state nor a parameter"),
             (states - set(self.initial), "has no initial value"),
@@ -80,6 +91,15 @@ class System:
             if names:
                 raise InputError(f"{self.name}: {min(map(str, names))} {problem}")
 
+    def require_no_events(self) -> None:
+        """Refuse work that looks at the equations alone."""
+        if self.events:
+            names = ", ".join(event.name for event in self.events[:3])
+            raise InputError(
+                f"{self.name} has events ({names}{', ...' * (len(self.events) > 3)}), which only a "
+                "simulation of order 1 can follow; remove them to work with the equations alone"
+            )
+
     @cached_property
     def states(self) -> tuple[sp.Symbol, ...]:
         return tuple(self.equations)
@@ -87,6 +107,7 @@ class System:
     @cached_property
     def rhs(self) -> sp.ImmutableMatrix:
         """The right-hand side, as a column."""
+        self.require_no_events()
         return sp.ImmutableMatrix(list(self.equations.values()))
 
     @cached_property
@@ -95,6 +116,7 @@ class System:
 
     @cached_property
     def autonomous(self) -> bool:
+        self.require_no_events()
         return not any(formula.has(TIME) for formula in self.equations.values())
 
     @cached_property
@@ -104,6 +126,7 @@ class System:
 
     def point(self, point: Point) -> dict[sp.Symbol, sp.Expr]:
         """`point` as an exact formula for each state."""
+        self.require_no_events()
         if isinstance(point, Mapping):
             given = _by_symbol("state", point, self.states)
             if missing := [str(state) for state in self.states if state not in given]:
@@ -118,18 +141,32 @@ class System:
 
     def derivative(self, function: sp.Expr) -> sp.Expr:
         """The rate of change of `function` along solutions."""
+        self.require_no_events()
         terms = (function.diff(state) * rate for state, rate in self.equations.items())
         return sp.Add(function.diff(TIME), *terms)
 
     def with_values(self, values: Values | None = None) -> System:
-        """The same equations with other parameter values or initial values."""
+        """The same equations with other parameter values or initial values.
+
+        Derived values follow, except those that are given: they stop being derived.
+        """
         if not values:
             return self
+        for output, formula in self.outputs.items():
+            if output not in self.parameters and str(output) in map(str, values):
+                inputs = ", ".join(sorted(map(str, formula.free_symbols - {TIME}))[:8])
+                raise InputError(
+                    f"{output} is defined by a formula and cannot be set"
+                    + (f"; it follows from {inputs}" if inputs else "")
+                )
         given = _by_symbol("parameter or state", values, (*self.parameters, *self.states))
+        derived = {s: formula for s, formula in self.derived.items() if s not in given}
+        numbers = starting_values({**self.parameters, **self.initial, **given}, derived)
         changed = replace(
             self,
-            parameters={p: given.get(p, value) for p, value in self.parameters.items()},
-            initial={state: given.get(state, self.initial[state]) for state in self.states},
+            parameters={parameter: numbers[parameter] for parameter in self.parameters},
+            initial={state: numbers[state] for state in self.states},
+            derived=derived,
         )
         changed.__dict__["kernels"] = self.kernels
         return changed
@@ -142,12 +179,20 @@ class System:
         def kept(mapping: Values) -> dict[sp.Symbol, Any]:
             return {symbol: value for symbol, value in mapping.items() if symbol not in given}
 
+        def rewritten(mapping: Values) -> dict[sp.Symbol, sp.Expr]:
+            return {symbol: x.xreplace(formulas) for symbol, x in kept(mapping).items()}
+
+        derived = rewritten(self.derived)
+        numbers = starting_values({**self.parameters, **self.initial}, derived)
         return replace(
             self,
             name=name,
-            equations={s: rate.xreplace(formulas) for s, rate in kept(self.equations).items()},
-            parameters=kept(self.parameters),
-            initial=kept(self.initial),
+            equations=rewritten(self.equations),
+            outputs=rewritten(self.outputs),
+            derived=derived,
+            events=tuple(event.substituted(formulas) for event in self.events),
+            parameters={parameter: numbers[parameter] for parameter in kept(self.parameters)},
+            initial={state: numbers[state] for state in kept(self.initial)},
             initial_slope=kept(self.initial_slope),
             infected=tuple(state for state in self.infected if state not in given),
             order=tuple(kept(dict(zip(self.states, self.order, strict=True))).values())
@@ -166,6 +211,16 @@ class System:
     @property
     def initial_vector(self) -> Array:
         return np.array([self.initial[state] for state in self.states], dtype=float)
+
+
+def starting_values(given: Values, derived: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, float]:
+    """The `given` numbers, and the value at time 0 of each `derived` formula in turn."""
+    numbers = {TIME: 0.0} | {symbol: _finite(symbol, value) for symbol, value in given.items()}
+    for symbol, formula in derived.items():
+        numbers[symbol] = Formula(formula)(numbers)
+        if not math.isfinite(numbers[symbol]):
+            raise InputError(f"{symbol} starts at {formula}, which has no finite value")
+    return numbers
 
 
 def _finite(symbol: sp.Symbol, value: Any) -> float:

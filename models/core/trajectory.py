@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import csv
 import io
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -16,15 +17,18 @@ MAX_STEPS = 10_000_000
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
-    """`values[k, i]` is state `names[i]` at `times[k]`."""
+    """`values[k, i]` is state `names[i]` at `times[k]`; `outputs` holds the model's outputs."""
 
     names: tuple[str, ...]
     times: Array
     values: Array
+    outputs: Mapping[str, Array] = field(default_factory=dict)
 
     def __getitem__(self, state: object) -> Array:
+        if str(state) in self.outputs:
+            return self.outputs[str(state)]
         if str(state) not in self.names:
-            raise unknown_name("state", str(state), self.names)
+            raise unknown_name("state", str(state), (*self.names, *self.outputs))
         return self.values[:, self.names.index(str(state))]
 
     @property
@@ -35,8 +39,9 @@ class Trajectory:
         """A header, then one row for each time, at full precision."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["t", *map(_inert, self.names)])
-        writer.writerows(row.tolist() for row in np.column_stack([self.times, self.values]))
+        writer.writerow(["t", *map(_inert, (*self.names, *self.outputs))])
+        table = np.column_stack([self.times, self.values, *self.outputs.values()])
+        writer.writerows(row.tolist() for row in table)
         return text.getvalue()
 
 
