@@ -9,8 +9,8 @@ from models.staged_bulimia import MODEL, alpha, delta, gamma, mu, phi, rho, x, y
 
 __all__ = ["SCENARIOS", "UNTIL"]
 
-# Years: long enough for every run to come to rest.
-UNTIL = 100.0
+# Years: long enough to show where each run is heading.
+UNTIL = 50.0
 
 _COMMON = {mu: 0.33, phi: 0.01, rho: 0.083, delta: 0.3, gamma: 1.5, alpha: 0.8}
 _FIRST_START = {x: 0.98, y1: 0.02, y2: 0, z: 0}

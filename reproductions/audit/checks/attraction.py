@@ -63,8 +63,8 @@ def attracts(
 
     It fails if a solution comes to rest at another, stable equilibrium, or if `point` has a
     growing mode, since almost no solution then tends to it. A member that has done neither and
-    has not arrived is unsettled: it counts for neither side. Starts lie on a face only if `region`
-    says so, as `Eq(state, 0)`. A `witness` gives the parameters and the start.
+    has not arrived, being slow or on a cycle, is unsettled: it counts for neither side. Starts lie
+    on a face only if `region` says so, as `Eq(state, 0)`. A `witness` gives parameters and a start.
     """
     if not model.autonomous:
         raise InputError("attraction to an equilibrium needs an autonomous model")

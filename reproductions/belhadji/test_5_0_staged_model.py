@@ -1,0 +1,97 @@
+"""Chapter 5, before section 5.1: the staged model and its domain."""
+
+import sympy as sp
+
+from models.core import TIME, symbols
+from models.staged_bulimia import MODEL, alpha, delta, gamma, mu, phi, rho, x, y1, y2, z
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import by_theorem, identity, implies, invariant, positive
+from reproductions.belhadji.staged_derived import SIGMA, TOTAL
+
+S, B1, B2, T, P, X0 = symbols("S B1 B2 T P X0")
+SHARES = {x: S / P, y1: B1 / P, y2: B2 / P, z: T / P}
+
+
+def _rate_in_numbers(share):
+    return P * MODEL.derivative(share).xreplace(SHARES)
+
+
+@claim("belhadji.staged-population", at="Chapter 5, hypothesis 1", expect=Verdict.CORRECTED)
+def test_population_is_constant(audit):
+    """The population P = S + B1 + B2 + R is constant."""
+    audit.note("Remark 2 removes the recovered class, so R = 0 in this model.")
+    audit.printed(
+        identity(0, _rate_in_numbers(x + y1 + y2), "P'", when=[sp.Eq(P, S + B1 + B2 + T)])
+    )
+    audit.correction(
+        identity(0, _rate_in_numbers(TOTAL), "P'", when=[sp.Eq(P, S + B1 + B2 + T)]),
+        "The fourth class is T, not R.",
+    )
+
+
+@claim("belhadji.staged-invariant:systems", at="(5.1), (5.2), (F)", expect=Verdict.HOLDS)
+def test_system_of_prevalences(audit):
+    """Dividing (5.1) by P gives (5.2), whose solutions keep x + y1 + y2 + z = 1."""
+    in_numbers = [
+        mu * P - alpha * S * (B1 + B2) / P - mu * S,
+        alpha * S * (B1 + B2) / P - gamma * B1 - mu * B1,
+        gamma * B1 - rho * B2 - mu * B2 - delta * B2 * T / P + phi * T,
+        rho * B2 + delta * B2 * T / P - phi * T - mu * T,
+    ]
+    in_shares = [
+        mu - alpha * x * (y1 + y2) - mu * x,
+        alpha * x * (y1 + y2) - gamma * y1 - mu * y1,
+        gamma * y1 - rho * y2 - mu * y2 - delta * y2 * z + phi * z,
+        rho * y2 + delta * z * y2 - phi * z - mu * z,
+    ]
+    audit.printed(
+        identity(in_numbers, [_rate_in_numbers(share) for share in MODEL.states], "(5.1)"),
+        identity(in_shares, list(MODEL.rhs), "(5.2)"),
+        invariant(MODEL, [sp.Eq(TOTAL, 1)]),
+    )
+
+
+@claim("belhadji.staged-invariant:prop-6", at="Proposition 6", expect=Verdict.HOLDS)
+def test_solutions_exist_and_are_unique(audit):
+    """Each start in Sigma has a unique maximal solution, because the field is of class C1."""
+    origin = dict.fromkeys(MODEL.states, 0)
+    state = sp.Matrix(MODEL.states)
+    taylor = [
+        G.xreplace(origin)
+        + (sp.Matrix([G]).jacobian(state).xreplace(origin) * state)[0]
+        + (state.T * sp.hessian(G, state).xreplace(origin) * state)[0] / 2
+        for G in MODEL.rhs
+    ]
+    audit.printed(
+        by_theorem(
+            "each start has a unique maximal solution",
+            "The field equals its quadratic Taylor polynomial, so Cauchy-Lipschitz applies.",
+            identity(taylor, list(MODEL.rhs), "G", real=MODEL.states),
+        )
+    )
+
+
+@claim("belhadji.staged-invariant:prop-7", at="Proposition 7", expect=Verdict.HOLDS)
+def test_sigma_is_invariant(audit):
+    """No solution leaves Sigma, where x + y1 + y2 + z <= 1, and each exists for all t >= 0."""
+    audit.printed(
+        by_theorem(
+            "solutions stay in Sigma and exist for all t >= 0",
+            "A maximal solution that stays in a compact set exists for all later times.",
+            invariant(MODEL, SIGMA),
+        )
+    )
+
+
+@claim("belhadji.staged-invariant:total", at="Proof of Proposition 7", expect=Verdict.HOLDS)
+def test_total(audit):
+    """The states stay non-negative, and their total obeys X' = mu - mu X, so that
+    X(t) = 1 + exp(-mu t) (X(0) - 1) <= 1."""
+    X = 1 + sp.exp(-mu * TIME) * (X0 - 1)
+    rate_at_X = MODEL.derivative(TOTAL).xreplace({x: X - y1 - y2 - z})
+    audit.printed(
+        positive(MODEL),
+        identity(mu - mu * TOTAL, MODEL.derivative(TOTAL), "X'"),
+        identity([X.diff(TIME), X.subs(TIME, 0)], [rate_at_X, X0], "X' and X(0)"),
+        implies(X <= 1, when=[X0 <= 1], nonnegative=[X0, TIME]),
+    )

@@ -1,0 +1,193 @@
+"""Section 5.1: the bulimia-free state and R0."""
+
+import sympy as sp
+
+from models.core import TIME, next_generation, symbols
+from models.staged_bulimia import MODEL, alpha, delta, gamma, mu, phi, rho, x, y1, y2, z
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    equilibrium,
+    equivalent,
+    identity,
+    implies,
+    invariant,
+    lyapunov,
+    satisfied,
+)
+from reproductions.belhadji.staged_derived import (
+    BULIMIA_FREE,
+    SIGMA,
+    TOTAL,
+    critical_alpha,
+    exits,
+    generation_matrix,
+    in_terms_of_y2,
+    r0,
+    reduced_jacobian,
+)
+
+V = y1 + y2 + z
+FIRST_STAGE = alpha / (mu + gamma)
+RELAPSE = phi * rho / ((mu + phi) * (mu + rho))
+SECOND_STAGE = sp.sqrt(alpha / (mu + gamma) * gamma / (mu + rho))
+
+
+@claim("belhadji.prop-8", at="Proposition 8, Remark 4", expect=Verdict.HOLDS)
+def test_bulimia_free_state_is_globally_stable(audit):
+    """(1, 0, 0, 0) is the only bulimia-free equilibrium, and it is globally stable in Sigma when
+    alpha < mu."""
+    without_bulimia = sp.Eq(MODEL.equations[x].xreplace({y1: 0, y2: 0, z: 0}), 0)
+    domain = invariant(MODEL, SIGMA)
+    total = identity(-mu * (TOTAL - 1), MODEL.derivative(TOTAL - 1), "(X - 1)'")
+    decay = MODEL.derivative(V) <= (alpha - mu) * V
+    audit.printed(
+        equilibrium(MODEL, BULIMIA_FREE),
+        implies(sp.Eq(x, 1), when=[without_bulimia]),
+        by_theorem(
+            "(1, 0, 0, 0) is globally stable in Sigma when alpha < mu",
+            "Solutions stay in Sigma, where by Gronwall's lemma V = y1 + y2 + z and the distance "
+            "of the total X from 1 both decay exponentially. They vanish together only at "
+            "(1, 0, 0, 0).",
+            domain,
+            total,
+            implies(decay, when=[*SIGMA, alpha < mu], nonnegative=MODEL.states),
+        ),
+    )
+    L = y1 + alpha * ((mu + phi) * y2 + phi * z) / (mu * (mu + phi + rho))
+    audit.also(
+        by_theorem(
+            "(1, 0, 0, 0) is globally stable in Sigma when R0 <= 1",
+            "L = y1 + alpha ((mu + phi) y2 + phi z)/(mu (mu + phi + rho)) and |X - 1| do not "
+            "increase, which gives stability. In Sigma, L' = 0 needs y1 = y2 = 0, and a solution "
+            "stays there only if z = 0. By LaSalle's principle y1, y2 and z tend to 0, and X tends "
+            "to 1.",
+            domain,
+            total,
+            equivalent(r0() > 1, alpha > critical_alpha()),
+            implies(
+                MODEL.derivative(L) <= -alpha * (1 - x) * (y1 + y2),
+                when=[alpha <= critical_alpha()],
+                nonnegative=MODEL.states,
+            ),
+            implies(MODEL.equations[y2].xreplace({y1: 0, y2: 0}) > 0),
+        ),
+        "The condition can be weakened to R0 <= 1.",
+    )
+
+
+@claim("belhadji.prop-8:proof", at="Proof of Proposition 8", expect=Verdict.HOLDS)
+def test_lyapunov_function(audit):
+    """V = y1 + y2 + z is positive definite under (F), with V' = (alpha x - mu)(y1 + y2) - mu z <=
+    (alpha - mu)(y1 + y2) <= 0 when alpha < mu; and y1 = y2 = 0 for all time forces z = 0."""
+    (z0,) = symbols("z0")
+    z_t = z0 * sp.exp(-(phi + mu) * TIME)
+    y2_t = phi / (phi + mu) * z0 * (1 - sp.exp(-(phi + mu) * TIME))
+    on_E = MODEL.rhs[2:, :].xreplace({y1: 0, y2: 0, z: z_t})
+    audit.printed(
+        implies(V > 0, when=[sp.Eq(TOTAL, 1), x < 1], nonnegative=MODEL.states),
+        identity((alpha * x - mu) * (y1 + y2) - mu * z, MODEL.derivative(V), "V'"),
+        implies(
+            MODEL.derivative(V) <= (alpha - mu) * (y1 + y2), when=SIGMA, nonnegative=MODEL.states
+        ),
+        lyapunov(MODEL, V, SIGMA, when=[alpha < mu]),
+        identity([y2_t.diff(TIME), z_t.diff(TIME)], list(on_E), "y2' and z' on E"),
+    )
+    audit.note("The proof works under (F). Elsewhere in Sigma, V vanishes whenever only x > 0.")
+
+
+@claim("belhadji.staged-linearisation", at="Section 5.1", expect=Verdict.HOLDS)
+def test_linearisation(audit):
+    """With z = rho y2/(phi + mu - delta y2), the Jacobian of (y1, y2) at the bulimia-free state is
+    the printed J = M - D, and M D^-1 is the printed matrix."""
+    J = sp.Matrix([[alpha - (mu + gamma), alpha], [gamma, rho * phi / (phi + mu) - (rho + mu)]])
+    M = sp.Matrix([[alpha, alpha], [gamma, rho * phi / (phi + mu)]])
+    D = sp.Matrix([[mu + gamma, 0], [0, mu + rho]])
+    quotient = sp.Matrix([[FIRST_STAGE, alpha / (mu + rho)], [gamma / (mu + gamma), RELAPSE]])
+    audit.printed(
+        identity(rho * y2 / ((phi + mu) - delta * y2), in_terms_of_y2()[z], "z"),
+        identity(J, reduced_jacobian(), "J"),
+        identity(M, reduced_jacobian() + exits(), "M"),
+        identity(D, exits(), "D"),
+        identity(quotient, generation_matrix(), "M D^-1"),
+    )
+
+
+@claim("belhadji.staged-r0", at="Section 5.1, R0", expect=Verdict.CORRECTED)
+def test_r0(audit):
+    """The spectral radius of M D^-1 is the printed R0, with all four terms under the root."""
+    radicand = (FIRST_STAGE - RELAPSE) ** 2 + 4 * alpha * gamma / ((mu + gamma) * (mu + rho))
+    audit.printed(identity(sp.sqrt(radicand + RELAPSE + FIRST_STAGE) / 2, r0(), "R0"))
+    audit.correction(
+        identity((sp.sqrt(radicand) + RELAPSE + FIRST_STAGE) / 2, r0(), "R0"),
+        "The root ends after the second term; the last two terms stand outside it.",
+    )
+    audit.also(
+        equivalent(r0() > 1, next_generation(MODEL).r0 > 1),
+        "It has the threshold of the R0 that counts only new cases as new infections.",
+    )
+    audit.note(
+        "The length of the root sign may come from the extraction of the text. The thesis's "
+        "later steps, (G) and (5.5), agree with the mended formula."
+    )
+
+
+@claim("belhadji.staged-r0:delta", at="Remark 5", expect=Verdict.HOLDS)
+def test_r0_is_free_of_delta(audit):
+    """R0 does not depend on delta."""
+    audit.printed(identity(0, r0().diff(delta), "dR0/d delta"))
+
+
+@claim("belhadji.staged-r0-bound", at="(G)", expect=Verdict.CORRECTED)
+def test_bound_on_r0(audit):
+    """Since sqrt(a + b) < sqrt(a) + sqrt(b), R0 is strictly below the larger diagonal entry of
+    M D^-1 plus sqrt(alpha/(mu + gamma) gamma/(mu + rho))."""
+    a, b = symbols("a b")
+    tie = {alpha: "1/2", gamma: 1, mu: 1, phi: 1, rho: 1}
+    audit.printed(
+        implies(sp.sqrt(a + b) < sp.sqrt(a) + sp.sqrt(b)),
+        implies(r0() < FIRST_STAGE + SECOND_STAGE, when=[FIRST_STAGE >= RELAPSE], witness=tie),
+    )
+    audit.correction(
+        all_of(
+            implies(r0() < FIRST_STAGE + SECOND_STAGE, when=[FIRST_STAGE > RELAPSE]),
+            implies(r0() < RELAPSE + SECOND_STAGE, when=[RELAPSE > FIRST_STAGE]),
+            identity(FIRST_STAGE + SECOND_STAGE, r0(), "R0", when=[sp.Eq(FIRST_STAGE, RELAPSE)]),
+        ),
+        "The bound takes <=, not <: it is attained when the two diagonal entries are equal, and is "
+        "strict otherwise.",
+    )
+
+
+@claim("belhadji.staged-r0-bound:no-relapse", at="Section 5.1, after (G)", expect=Verdict.HOLDS)
+def test_bound_without_relapse(audit):
+    """With phi neglected, R0 < alpha/(mu + gamma) + sqrt(alpha/(mu + gamma) gamma/(mu + rho))."""
+    audit.printed(implies(r0().xreplace({phi: 0}) < FIRST_STAGE + SECOND_STAGE))
+    audit.also(
+        satisfied(r0() > FIRST_STAGE + SECOND_STAGE, {alpha: 1, mu: 1, gamma: 9, rho: 9, phi: 9}),
+        "It needs phi to be small, not only an empty treated class at the start: it fails at "
+        "alpha = mu = 1, gamma = rho = phi = 9.",
+    )
+
+
+@claim("belhadji.staged-r0-terms", at="Section 5.1, meaning of R0", expect=Verdict.HOLDS)
+def test_terms_of_r0(audit):
+    """The first stage alone has R0 = alpha/(mu + gamma); the root in (G) is the number for the
+    passage through both stages; and phi/(mu + phi) rho/(mu + rho) is the share of advanced cases
+    that enter treatment and relapse."""
+    first_stage = MODEL.specialised("first-stage", {y2: 0, z: 0})
+    linear = MODEL.jacobian_at(BULIMIA_FREE)
+    # A share that moves on is the rate of that move over the rate of leaving the class.
+    treated, relapsing = -linear[3, 2] / linear[2, 2], -linear[2, 3] / linear[3, 3]
+    both_stages = generation_matrix()[0, 1] * generation_matrix()[1, 0]
+    audit.printed(
+        identity(FIRST_STAGE, next_generation(first_stage).r0, "R0(B1)"),
+        identity(gamma / (mu + rho), -linear[2, 1] / linear[2, 2], "R0(B1 -> B2)"),
+        identity(SECOND_STAGE**2, both_stages, "R0(S -> B2)^2"),
+        identity(phi / (mu + phi) * rho / (mu + rho), treated * relapsing, "share"),
+    )
+    audit.note(
+        "gamma/(mu + rho) is the rate of progression times the mean stay in B2. The text calls it "
+        "a proportion, although nothing keeps it below 1."
+    )

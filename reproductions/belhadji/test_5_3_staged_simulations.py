@@ -1,0 +1,188 @@
+"""Section 5.3: simulations. The figures are lost; their parameter values and the prose remain."""
+
+from functools import cache
+
+import numpy as np
+import sympy as sp
+
+from models.core import sensitivity_index, simulate, symbols
+from models.staged_bulimia import MODEL, alpha, gamma, mu, phi, y1, y2, z
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    Run,
+    all_of,
+    digits,
+    equivalent,
+    implies,
+    observed,
+    ode_snippet,
+    satisfied,
+)
+from reproductions.audit.checks.limits import resting_state
+from reproductions.belhadji.staged_derived import ENDEMIC, r0
+from reproductions.belhadji.staged_scenarios import SCENARIOS, UNTIL
+
+BASELINE = "alpha = 0.8"
+STEPS = 500
+TIMES = np.linspace(0, UNTIL, STEPS + 1)[1:]
+
+
+@cache
+def _run(scenario):
+    return simulate(SCENARIOS[scenario], UNTIL, steps=STEPS)
+
+
+@cache
+def _rest(scenario):
+    return resting_state(SCENARIOS[scenario])[0]
+
+
+def _path(scenario, *states):
+    return sum(_run(scenario)[state] for state in states)[1:]
+
+
+def _larger(first, second, *states):
+    """The sum of `states` is larger in the first scenario, at every time shown and at rest."""
+    name = " + ".join(map(str, states))
+    ahead = _path(first, *states) > _path(second, *states)
+    ends = [sum(_rest(scenario)[str(state)] for state in states) for scenario in (first, second)]
+    return observed(
+        f"{name} is larger with {first} than with {second}",
+        ahead.all() and ends[0] > ends[1],
+        f"it is larger at {ahead.sum()} of {STEPS} times up to t = {UNTIL:g}; "
+        f"at rest it is {ends[0]:.4g} against {ends[1]:.4g}",
+        at={**SCENARIOS[first].parameters, **SCENARIOS[first].initial},
+    )
+
+
+def _response(quantity, parameter):
+    """The derivative of `quantity` at the endemic state, -gradient J^-1 df/dp, by Cramer's rule."""
+    gradient = sp.Matrix([quantity]).jacobian(MODEL.states)
+    bordered = sp.Matrix([[MODEL.jacobian, MODEL.rhs.diff(parameter)], [gradient, sp.zeros(1, 1)]])
+    return bordered.det(method="berkowitz") / MODEL.jacobian.det(method="berkowitz")
+
+
+def _assume_the_rest(audit):
+    audit.assume(**{"x(0)": "1 - y1(0) - y2(0)", "end time": UNTIL})
+
+
+@claim("belhadji.staged-rates", at="Section 5.3", expect=Verdict.HOLDS)
+def test_rates(audit):
+    """A stay of three years gives mu = 0.33, and a first stage of half a year to a year gives gamma
+    between 1 and 2."""
+    (duration,) = symbols("duration")
+    (rate,) = sp.solve(-1 / MODEL.jacobian[0, 0].xreplace({alpha: 0}) - 3, mu)
+    progression = sp.Eq(MODEL.jacobian[2, 1] * duration, 1)
+    audit.printed(
+        digits("0.33", rate, "mu"),
+        equivalent(
+            [2 * duration >= 1, duration <= 1], [gamma >= 1, gamma <= 2], when=[progression]
+        ),
+    )
+
+
+@claim("belhadji.staged-sim-alpha", at="Section 5.3, alpha", expect=Verdict.HOLDS)
+def test_peer_pressure_raises_prevalence(audit):
+    """Raising alpha from 0.5 to 0.8 raises the share of people with bulimia."""
+    _assume_the_rest(audit)
+    audit.printed(_larger(BASELINE, "alpha = 0.5", y1, y2))
+    audit.also(
+        implies(_response(y1 + y2, alpha) > 0, when=ENDEMIC),
+        "At the endemic state, y1 + y2 grows with alpha for all parameters.",
+    )
+
+
+@claim("belhadji.staged-relapse", at="Sections 5.1 and 5.3", expect=Verdict.HOLDS)
+def test_peer_pressure_outweighs_relapse(audit):
+    """The spread of bulimia depends more on peer pressure than on relapse."""
+    stronger = sensitivity_index(r0(), alpha) > sp.Abs(sensitivity_index(r0(), phi))
+    audit.printed(
+        all_of(*(satisfied(stronger, model.parameters) for model in SCENARIOS.values())).worded(
+            "in each of the six simulations, R0 is more sensitive to alpha than to phi"
+        )
+    )
+    audit.note("The text gives no measure; this reads it as the sensitivity indices of R0.")
+
+
+@claim("belhadji.staged-sim-rho:raised", at="Section 5.3, rho", expect=Verdict.REFUTED)
+def test_higher_rho_fills_treatment(audit):
+    """Raising rho from 0.083 to 0.8 puts more people in treatment."""
+    _assume_the_rest(audit)
+    raised = SCENARIOS["rho = 0.8"]
+    body = """
+        raised = solve(1000).sol([10, 50, 1000])[3]
+        rho = 0.083
+        baseline = solve(1000).sol([10, 50, 1000])[3]
+        print(raised, baseline)
+        assert (raised < baseline).all()
+    """
+    audit.printed(
+        _larger("rho = 0.8", BASELINE, z)
+        .worded("z is larger with rho = 0.8 than with rho = 0.083")
+        .shown_by(snippet=ode_snippet(raised, body), run=Run(raised, UNTIL))
+    )
+    ahead = _path("rho = 0.8", z) > _path(BASELINE, z)
+    high, low = (_path(name, z) / _path(name, y1, y2, z) for name in ("rho = 0.8", BASELINE))
+    peak, level = _path("rho = 0.8", z).max(), _rest(BASELINE)["z"]
+    audit.instead(
+        observed(
+            "z is larger up to t = 8 and smaller from t = 9; z/(y1 + y2 + z) is larger throughout",
+            ahead[TIMES <= 8].all() and not ahead[TIMES >= 9].any() and (high > low).all(),
+            f"z is last larger at t = {TIMES[ahead].max():.1f} and peaks at {peak:.4g}, while with "
+            f"rho = 0.083 it settles at {level:.4g}; the treated share of cases ends at "
+            f"{high[-1]:.3g} against {low[-1]:.3g}",
+        ),
+        "More people are in treatment for the first eight years only, and fewer from the ninth "
+        "on, because treatment curbs the spread. What stays larger is the treated share of cases.",
+    )
+    audit.note("The figure's time span is not known. Over three years the statement is true.")
+
+
+@claim("belhadji.staged-sim-rho:lowered", at="Section 5.3, rho", expect=Verdict.HOLDS)
+def test_lower_rho_empties_treatment(audit):
+    """Lowering rho from 0.083 to 0.02 puts fewer people in treatment."""
+    _assume_the_rest(audit)
+    audit.printed(
+        _larger(BASELINE, "rho = 0.02", z).worded("z is larger with rho = 0.083 than with 0.02")
+    )
+
+
+@claim("belhadji.staged-sim-gamma", at="Section 5.3, gamma", expect=Verdict.REFUTED)
+def test_first_stage_grows_with_gamma(audit):
+    """The number of people in the first stage, B1, grows and shrinks with gamma."""
+    _assume_the_rest(audit)
+    faster = SCENARIOS["gamma = 0.5"]
+    body = """
+        times = np.linspace(0.1, 50, 500)
+        faster = solve(50).sol(times)[1]
+        gamma = 0.2
+        slower = solve(50).sol(times)[1]
+        print(faster[-1], slower[-1])
+        assert (faster < slower).all()
+    """
+    audit.printed(
+        _larger("gamma = 0.5", "gamma = 0.2", y1).shown_by(
+            snippet=ode_snippet(faster, body), run=Run(faster, UNTIL)
+        )
+    )
+    audit.instead(
+        all_of(
+            _larger("gamma = 0.2", "gamma = 0.5", y1),
+            implies(_response(y1, gamma) < 0, when=ENDEMIC),
+            _larger("gamma = 0.5", "gamma = 0.2", y2),
+        ),
+        "B1 shrinks as gamma grows: throughout these two runs, and at the endemic state for all "
+        "parameters. In these runs it is B2 that grows with gamma.",
+    )
+
+
+@claim("belhadji.staged-sim-gamma:control", at="Section 5.3, gamma", expect=Verdict.HOLDS)
+def test_earlier_treatment_helps(audit):
+    """Reaching treatment sooner, through a larger gamma, helps to control bulimia."""
+    _assume_the_rest(audit)
+    audit.printed(
+        _larger("gamma = 0.2", "gamma = 0.5", y1, y2),
+        implies(_response(y1 + y2, gamma) < 0, when=ENDEMIC).worded(
+            "at the endemic state, y1 + y2 falls as gamma grows"
+        ),
+    )
