@@ -166,7 +166,7 @@ class _Face:
 
     def corrected(self, guess: Array, normal: Array) -> Array | None:
         """The equilibrium on the plane through `guess` with this normal, by Newton's method."""
-        u: Array = guess
+        u = guess
         for _ in range(8):
             try:
                 residual, matrix = self.linearised(u)
@@ -177,7 +177,7 @@ class _Face:
             if np.abs(step).max() > 1:
                 return None
             if np.abs(step).max() < 1e-8 and np.abs(residual).max(initial=0) < 1e-7:
-                return u
+                return np.asarray(u)
         return None
 
     def tangent(self, u: Array, previous: Array) -> Array:
