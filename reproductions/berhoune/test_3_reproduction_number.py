@@ -1,0 +1,98 @@
+"""Chapter 3: the next-generation method. The thesis's V is the negative of the usual one."""
+
+import sympy as sp
+
+from models import seir, sir
+from models.core import System, next_generation, symbols
+from models.seir import E, I, S, alpha, beta, k
+from models.sir import delta
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import all_of, equilibrium, identity, positive, stable, unstable
+
+N, r = symbols("N r")
+
+
+def seir_split():
+    return next_generation(seir.MODEL, disease_free=(N, 0, 0, 0))
+
+
+@claim("berhoune.thm-1", at="Theorem 1", expect=Verdict.CORRECTED)
+def test_r0_decides_local_stability(audit):
+    """Under (H1) to (H4), a disease-free equilibrium is locally asymptotically stable when R0 < 1
+    and unstable when R0 > 1."""
+    # For r of either sign, each term is a non-negative flow and nothing leaves an empty class.
+    growing = System(
+        "logistic-si",
+        {S: r * S * (N - S) - beta * S * I, I: beta * S * I - delta * I},
+        {r: 1, N: 1, beta: 1, delta: 2},
+        {S: 1, I: 0},
+        infected=(I,),
+    )
+    r0 = next_generation(growing, disease_free=(N, 0)).r0
+    witness = {r: -1, N: 1, beta: 1, delta: 2}
+    audit.printed(stable(growing, (N, 0), when=[r0 < 1], real=[r], witness=witness))
+    audit.correction(
+        all_of(
+            stable(growing, (N, 0), when=[r0 < 1]),
+            unstable(growing, (N, 0), when=[r0 > 1], real=[r]),
+        ),
+        "The theorem needs a fifth hypothesis, as in its source: the equilibrium is stable when "
+        "there are no new infections. It is checked here on S' = r S (N - S) - beta S I, "
+        "I' = beta S I - delta I, where that hypothesis reads r > 0.",
+    )
+    audit.also(positive(growing, real=[r]), "In that system nothing leaves an empty class.")
+    audit.also(
+        equilibrium(sir.MODEL, (S, 0, sir.R)),
+        "The SIR example that follows lacks the hypothesis too: every state with I = 0 is an "
+        "equilibrium, so none is asymptotically stable.",
+    )
+
+
+@claim("berhoune.sir-r0", at="Section 3.3, system (3.5)", expect=Verdict.CORRECTED)
+def test_sir_reproduction_number(audit):
+    """In the SIR model the new infections are beta S I and the transfers alpha I, so that
+    F = beta N, V = -alpha and R0 = beta N / alpha."""
+    split = next_generation(sir.MODEL, disease_free=(N, 0, 0))
+    new = split.new_infections[I]
+    derived = {"new infections": new, "transfers": sir.MODEL.equations[I] - new}
+    derived |= {"F": split.F[0], "V": -split.V[0], "R0": split.r0}
+    agreed = {"new infections": beta * S * I, "F": beta * N}
+    printed = {"transfers": alpha * I, "V": -alpha, "R0": beta * N / alpha}
+    mended = {"transfers": -delta * I, "V": -delta, "R0": beta * N / delta}
+    audit.printed(identity(agreed | printed, derived))
+    audit.correction(
+        identity(agreed | mended, derived),
+        "System (3.5) calls the removal rate delta, and has no alpha: the transfers are -delta I, "
+        "and R0 = beta N / delta.",
+    )
+
+
+@claim("berhoune.seir-r0", at="Section 3.3, system (3.6)", expect=Verdict.HOLDS)
+def test_seir_reproduction_number(audit):
+    """The SEIR model keeps its population, the first row of -F V^-1 is beta N / alpha twice and
+    the second is zero, and R0 = beta N / alpha."""
+    split = seir_split()
+    new = sp.Matrix([split.new_infections[E], split.new_infections[I]])
+    audit.printed(
+        identity(0, seir.MODEL.derivative(sum(seir.MODEL.states)), "N'"),
+        identity(sp.Matrix([beta * S * I, 0]), new, "new infections"),
+        identity(sp.Matrix([-k * E, k * E - alpha * I]), seir.MODEL.rhs[1:3, :] - new, "transfers"),
+        identity(sp.Matrix([[beta * N / alpha] * 2, [0, 0]]), split.matrix, "-F V^-1"),
+        identity(beta * N / alpha, split.r0, "R0"),
+    )
+
+
+@claim("berhoune.seir-r0:matrices", at="Section 3.3, system (3.6)", expect=Verdict.CORRECTED)
+def test_seir_matrices(audit):
+    """In the SEIR model F has the rows (beta N, 0) and (0, 0), and V has the rows (0, -k) and
+    (-alpha, k)."""
+    split = seir_split()
+    F = sp.Matrix([[beta * N, 0], [0, 0]])
+    V = sp.Matrix([[0, -k], [-alpha, k]])
+    audit.printed(identity(F, split.F, "F"), identity(V, -split.V, "V"))
+    audit.correction(
+        all_of(identity(F[:, ::-1], split.F, "F"), identity(V[:, ::-1], -split.V, "V")),
+        "The rows are in the order (E, I) and the columns in the order (I, E). Swap the columns of "
+        "both matrices, which also makes V a Metzler matrix.",
+    )
+    audit.also(identity(-F * V.inv(), split.matrix, "-F V^-1"), "The swap cancels in F V^-1.")

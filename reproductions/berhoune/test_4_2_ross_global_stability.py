@@ -1,0 +1,291 @@
+"""Sections 4.2.3 to 4.3: global stability in Ross's model, and the mosquito theorem."""
+
+import functools
+import itertools
+
+import numpy as np
+import sympy as sp
+
+from models.core import next_generation, simulate
+from models.ross_macdonald import MODEL, a, b1, b2, gamma, m, mu, x, y
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    Run,
+    all_of,
+    by_theorem,
+    equilibrium,
+    equivalent,
+    identity,
+    implies,
+    invariant,
+    lyapunov,
+    observed,
+    satisfied,
+)
+from reproductions.berhoune.malaria_scenarios import ROSS_FIGURES, ROSS_UNTIL
+from reproductions.berhoune.ross_formulas import AT_REST, ENDEMIC, R0, SQUARE, x_bar, y_bar
+
+K = m * a**2 * b1 * b2
+LINEAR = b2 * a * x + gamma * y
+INSIDE = [x_bar < 1, y_bar < 1]
+# The signs of x - x_bar and y - y_bar. Closed quadrants also cover the kinks of |.|.
+QUADRANTS = list(itertools.product((1, -1), repeat=2))
+
+
+def centred_rates():
+    return MODEL.rhs.xreplace({x: x + x_bar, y: y + y_bar})
+
+
+def piecewise_linear(e_x, e_y):
+    return a * b2 * e_x * (x - x_bar) + m * a * b1 * y_bar / x_bar * e_y * (y - y_bar)
+
+
+def rate_is_bounded(weight):
+    """V' <= -weight K y |x - x_bar| - K x |y - y_bar| in the square, in the original variables."""
+    outcomes = []
+    for e_x, e_y in QUADRANTS:
+        far_x, far_y = e_x * (x - x_bar), e_y * (y - y_bar)
+        outcomes.append(
+            implies(
+                MODEL.derivative(piecewise_linear(e_x, e_y))
+                <= -weight * K * y * far_x - K * x * far_y,
+                when=[*AT_REST, far_x >= 0, far_y >= 0, *SQUARE, *INSIDE],
+                nonnegative=[x, y],
+            )
+        )
+    return all_of(*outcomes)
+
+
+@functools.cache
+def true_bound():
+    return rate_is_bounded(y_bar / x_bar)
+
+
+@functools.cache
+def malaria_dies_out():
+    return by_theorem(
+        "when R0 <= 1, (0, 0) is globally asymptotically stable in the unit square",
+        "V = b2 a x + gamma y is positive definite and does not increase on the compact invariant "
+        "square, so the origin is stable. V' vanishes only on the axes, and the field crosses each "
+        "axis away from the origin, so LaSalle's principle gives convergence.",
+        invariant(MODEL, SQUARE),
+        equilibrium(MODEL, (0, 0)),
+        lyapunov(MODEL, LINEAR, SQUARE, when=[R0 <= 1]),
+        implies(MODEL.derivative(LINEAR) < 0, when=[R0 <= 1]),
+        implies([MODEL.equations[x].subs(x, 0) > 0, MODEL.equations[y].subs(y, 0) > 0]),
+    )
+
+
+@functools.cache
+def origin_repels_in_the_square():
+    return by_theorem(
+        "when R0 > 1, no other solution in the square tends to (0, 0)",
+        "b2 a x + gamma y is positive away from the origin and does not decrease while x is below "
+        "its endemic value, so it cannot tend to 0.",
+        implies(ENDEMIC[0] > 0, when=[R0 > 1]),
+        lyapunov(MODEL, -LINEAR, [x <= ENDEMIC[0]], when=[R0 > 1]),
+    )
+
+
+@functools.cache
+def malaria_persists():
+    return by_theorem(
+        "when R0 > 1, the endemic state is stable and attracts all of the square but (0, 0)",
+        "V = a b2 |x - x_bar| + m a b1 (y_bar / x_bar) |y - y_bar| is positive definite, and its "
+        "rate is bounded by a sum that is negative except at the two equilibria. So the endemic "
+        "state is stable, and by LaSalle's principle each solution in the compact invariant square "
+        "tends to one of the two. None tends to the origin from elsewhere.",
+        invariant(MODEL, SQUARE),
+        equilibrium(MODEL, ENDEMIC),
+        implies([bound for z in ENDEMIC for bound in (z > 0, z < 1)], when=[R0 > 1]),
+        true_bound(),
+        origin_repels_in_the_square(),
+    )
+
+
+@claim("berhoune.ross-dfe-lyapunov", at="Section 4.2.3", expect=Verdict.HOLDS)
+def test_linear_function_decreases(audit):
+    """V = b2 a x + gamma y has V' <= y (m a^2 b1 b2 - gamma mu), which is at most 0 when
+    R0 <= 1."""
+    rate = MODEL.derivative(LINEAR)
+    printed = K * y * (1 - x) - a * b2 * gamma * x + gamma * b2 * a * (1 - y) * x - mu * gamma * y
+    audit.printed(
+        identity(printed, rate, "V'"),
+        implies(rate <= y * (K - gamma * mu), nonnegative=[x, y]),
+        lyapunov(MODEL, LINEAR, SQUARE, when=[R0 <= 1]),
+    )
+
+
+@claim("berhoune.ross-dfe-lyapunov:step", at="Section 4.2.3", expect=Verdict.CORRECTED)
+def test_intermediate_bound(audit):
+    """V' <= m a^2 b1 b2 y - gamma b2 a x - gamma b2 a x - mu gamma y."""
+
+    def bounded(sign):
+        bound = K * y - gamma * b2 * a * x + sign * gamma * b2 * a * x - mu * gamma * y
+        return implies(MODEL.derivative(LINEAR) <= bound, when=SQUARE, nonnegative=[x, y])
+
+    audit.printed(bounded(-1))
+    audit.correction(bounded(1), "The two terms in x have opposite signs, and cancel.")
+
+
+@claim("berhoune.ross-dfe-lyapunov:zero-set", at="Section 4.2.3", expect=Verdict.CORRECTED)
+def test_where_the_linear_function_rests(audit):
+    """When R0 <= 1, V' vanishes on the two axes and nowhere else."""
+    rate = MODEL.derivative(LINEAR)
+    audit.printed(identity(0, rate.subs(x, 0), "V' on x = 0", when=[R0 <= 1, y <= 1]))
+    audit.correction(
+        all_of(
+            identity(0, rate.subs(y, 0), "V' on y = 0"),
+            equivalent(sp.Eq(rate.subs(x, 0), 0), sp.Eq(R0, 1)),
+            implies(rate < 0, when=[R0 <= 1]),
+        ),
+        "V' vanishes on x = 0 only when R0 = 1. Its zeros lie within the two axes in any case, "
+        "which is all that the argument needs.",
+    )
+
+
+@claim("berhoune.ross-dfe-lyapunov:conclusion", at="Section 4.2.3", expect=Verdict.HOLDS)
+def test_disease_free_state_is_globally_stable(audit):
+    """When R0 <= 1, the disease-free state is globally asymptotically stable in the unit square."""
+    audit.printed(malaria_dies_out())
+
+
+@claim("berhoune.ross-centred", at="(4.15), (4.16), (4.18), (4.19)", expect=Verdict.HOLDS)
+def test_centred_system(audit):
+    """The system centred on the endemic state, expanded and simplified. Its equilibria are (0, 0)
+    and (-x_bar, -y_bar)."""
+    printed = {
+        "(4.16)": [
+            m * a * b1 * (y + y_bar) * (1 - x - x_bar) - gamma * (x + x_bar),
+            b2 * a * (1 - y - y_bar) * (x + x_bar) - mu * (y + y_bar),
+        ],
+        "(4.18)": [
+            -(m * a * b1 * y_bar + gamma) * x + m * a * b1 * (1 - x - x_bar) * y,
+            b2 * a * (1 - y - y_bar) * x - (b2 * a * x_bar + mu) * y,
+        ],
+        "(4.19)": [
+            -m * a * b1 * y_bar / x_bar * x + m * a * b1 * (1 - x - x_bar) * y,
+            b2 * a * (1 - y - y_bar) * x - b2 * a * x_bar / y_bar * y,
+        ],
+    }
+    rates = centred_rates()
+    at_equilibria = [*rates.subs({x: 0, y: 0}), *rates.xreplace({x: -x_bar, y: -y_bar})]
+    audit.printed(
+        identity(printed, dict.fromkeys(printed, list(rates)), when=AT_REST, real=[x, y]),
+        identity([0] * 4, at_equilibria, "rate", when=AT_REST),
+    )
+
+
+@claim("berhoune.ross-centred:4.17", at="(4.17)", expect=Verdict.CORRECTED)
+def test_centred_system_multiplied_out(audit):
+    """The centred system multiplied out, with the term + b2 a y x_bar in y'."""
+
+    def multiplied_out(sign):
+        printed = [
+            m * a * b1 * y_bar * (1 - x_bar)
+            - gamma * x_bar
+            + m * a * b1 * (1 - x - x_bar) * y
+            - m * a * b1 * y_bar * x
+            - gamma * x,
+            b2 * a * (1 - y_bar) * x_bar
+            - mu * y_bar
+            + b2 * a * (1 - y - y_bar) * x
+            + sign * b2 * a * y * x_bar
+            - mu * y,
+        ]
+        return identity(printed, list(centred_rates()), "(4.17)", when=AT_REST, real=[x, y])
+
+    audit.printed(multiplied_out(1))
+    audit.correction(multiplied_out(-1), "The term is -b2 a y x_bar, as in (4.18).")
+
+
+@claim("berhoune.ross-endemic-lyapunov", at="Section 4.2.4", expect=Verdict.HOLDS)
+def test_piecewise_linear_function_decreases(audit):
+    """In centred variables, V = a b2 |x| + m a b1 (y_bar / x_bar) |y| has the printed derivative,
+    which is at most 0."""
+    printed, derived = [], []
+    for e_x, e_y in QUADRANTS:
+        printed.append(
+            K * y_bar / x_bar * (-1 + e_x * e_y * (1 - y - y_bar)) * e_x * x
+            + K * (-1 + e_x * e_y * (1 - x - x_bar)) * e_y * y
+        )
+        rate = MODEL.derivative(piecewise_linear(e_x, e_y))
+        derived.append(rate.xreplace({x: x + x_bar, y: y + y_bar}))
+    audit.printed(
+        identity(printed, derived, "V' by quadrant", when=AT_REST, real=[x, y]),
+        by_theorem(
+            "V does not increase in the unit square",
+            "In each closed quadrant about the endemic state, V' is at most a sum of two terms "
+            "that are not positive.",
+            true_bound(),
+        ),
+    )
+
+
+@claim("berhoune.ross-endemic-lyapunov:bound", at="Section 4.2.4", expect=Verdict.CORRECTED)
+def test_bound_on_its_rate(audit):
+    """In centred variables, V' <= -m a^2 b1 b2 ((y + y_bar) |x| + (x + x_bar) |y|)."""
+    audit.printed(rate_is_bounded(1))
+    audit.correction(true_bound(), "The term in |x| keeps its factor y_bar / x_bar.")
+
+
+@claim("berhoune.ross-endemic-lyapunov:repeller", at="Section 4.2.4", expect=Verdict.CORRECTED)
+def test_disease_free_state_is_a_repeller(audit):
+    """When R0 > 1 the disease-free state is a repeller."""
+    audit.printed(
+        implies(MODEL.jacobian_at((0, 0)).det() >= 0, when=[R0 > 1]).worded(
+            "no eigenvalue at (0, 0) is negative, so that their product is at least 0"
+        )
+    )
+    audit.correction(
+        origin_repels_in_the_square(),
+        "It is a saddle, as section 4.2.2 finds. It repels within the square, which its stable "
+        "curve does not enter, and that is enough for the argument.",
+    )
+
+
+@claim("berhoune.ross-endemic-lyapunov:conclusion", at="Section 4.2.4", expect=Verdict.HOLDS)
+def test_endemic_state_is_globally_stable(audit):
+    """When R0 > 1, the endemic state is globally asymptotically stable."""
+    audit.printed(malaria_persists())
+    audit.note("Read for starts with some infection: the origin is an equilibrium too.")
+
+
+@claim("berhoune.ross-interpretation", at="Sections 4.2.5 and 4.3", expect=Verdict.HOLDS)
+def test_meaning_of_r0(audit):
+    """One person infects m a b2 / gamma mosquitoes, each of which infects a b1 / mu people, and R0
+    is the product. So reducing the mosquitoes below a threshold is enough."""
+    generations = next_generation(MODEL).matrix
+    # A proportion of the mosquitoes is m times that proportion of the people.
+    derived = [m * generations[1, 0], generations[0, 1] / m, (generations**2)[0, 0]]
+    audit.printed(
+        identity([m * a * b2 / gamma, a * b1 / mu, R0], derived, "cases"),
+        equivalent(derived[2] <= 1, m <= gamma * mu / (a**2 * b1 * b2)),
+    )
+
+
+@claim("berhoune.mosquito-theorem", at="Theorem 2", expect=Verdict.HOLDS)
+def test_mosquito_theorem(audit):
+    """Malaria dies out when R0 <= 1, and stays endemic when R0 > 1."""
+    audit.printed(malaria_dies_out(), malaria_persists())
+    audit.note("Dying out is read as tending to 0, and staying as from any start with infection.")
+
+
+@claim("berhoune.mosquito-theorem:figures", at="Figures 4.5 and 4.6", expect=Verdict.HOLDS)
+def test_figures(audit):
+    """Simulations show malaria disappearing when R0 <= 1 and persisting when R0 > 1."""
+    cases = {"Figure 4.5": (R0 <= 1, (0, 0)), "Figure 4.6": (R0 > 1, ENDEMIC)}
+    for figure, (regime, limit) in cases.items():
+        model = ROSS_FIGURES[figure]
+        expected = np.array(sp.Matrix(limit).xreplace(model.exact_parameters), dtype=float).ravel()
+        end = simulate(model, ROSS_UNTIL, steps=1).values[-1]
+        audit.printed(
+            satisfied(regime, model.parameters),
+            observed(
+                f"{figure}: (x, y) comes within 0.001 of ({expected[0]:.3f}, {expected[1]:.3f})",
+                np.abs(end - expected).max() < 1e-3,
+                f"it is ({end[0]:.4f}, {end[1]:.4f}) at t = {ROSS_UNTIL:g}",
+                at=model.parameters,
+            ).shown_by(run=Run(model, ROSS_UNTIL)),
+        )
+        audit.assume(**{f"{name} ({figure})": value for name, value in model.parameters.items()})
