@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from models.core import System, Trajectory
 
-__all__ = ["Curve", "Figure", "Panel", "settings", "sweep_panels", "time_label", "time_panels"]
+__all__ = ["Curve", "Figure", "Panel", "courses", "settings", "time_label", "time_panels"]
 
 # Curves share a panel unless one would be this many times flatter than another.
 _DWARFED = 25
@@ -22,7 +22,7 @@ _CURVES_IN_A_PANEL = 6
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Labels are plain text, in which names such as phi1 are typeset."""
+    """Labels are plain text, in which names such as phi1 are typeset. A guide may have none."""
 
     label: str
     x: ArrayLike
@@ -54,15 +54,23 @@ class Figure:
     claims: Sequence[str] = ()
 
     def to_csv(self) -> str:
-        """One row for each point, at full precision."""
+        """At full precision: a column for each curve if they share x, else a row for each point."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(["panel", "curve", "x_label", "y_label", "x", "y"])
-        for number, panel in enumerate(self.panels, 1):
-            for curve in panel.curves:
-                labels = list(map(_inert, (curve.label, panel.x_label, panel.y_label)))
-                points = np.column_stack([curve.x, curve.y]).tolist()
-                writer.writerows([number, *labels, *point] for point in points)
+        drawn = [(panel, curve) for panel in self.panels for curve in panel.curves]
+        drawn = [(panel, curve) for panel, curve in drawn if curve.label]
+        panel, first = drawn[0]
+        if all(np.array_equal(curve.x, first.x) for _, curve in drawn):
+            names = (f"{curve.label} [{panel.y_label}]" for panel, curve in drawn)
+            writer.writerow(map(_inert, (panel.x_label, *names)))
+            writer.writerows(np.column_stack([first.x, *(curve.y for _, curve in drawn)]).tolist())
+            return text.getvalue()
+        writer.writerow(["curve", "x_label", "y_label", "x", "y"])
+        for panel, curve in drawn:
+            labels = list(map(_inert, (curve.label, panel.x_label, panel.y_label)))
+            writer.writerows(
+                [*labels, *row] for row in np.column_stack([curve.x, curve.y]).tolist()
+            )
         return text.getvalue()
 
 
@@ -82,10 +90,13 @@ def time_label(model: System) -> str:
     return f"time ({model.time_unit or 'unit not stated'})"
 
 
-def time_panels(curves: Trajectory | Sequence[Curve], x_label: str, y_label: str) -> list[Panel]:
+def courses(run: Trajectory, labels: Mapping[str, str]) -> list[Curve]:
+    """A curve for each state that has a label."""
+    return [Curve(label, run.times, run[state]) for state, label in labels.items()]
+
+
+def time_panels(curves: Sequence[Curve], x_label: str, y_label: str) -> list[Panel]:
     """As few panels as leave every curve readable."""
-    if isinstance(curves, Trajectory):
-        curves = [Curve(name, curves.times, curves[name]) for name in curves.names]
     groups: list[list[Curve]] = []
     for curve in sorted(curves, key=_size, reverse=True):
         readable = groups and not 0 < _size(curve) * _DWARFED < _size(groups[-1][0])
@@ -97,15 +108,3 @@ def time_panels(curves: Trajectory | Sequence[Curve], x_label: str, y_label: str
 
 def _size(curve: Curve) -> float:
     return float(np.nan_to_num(np.abs(np.asarray(curve.y, dtype=float))).max())
-
-
-def sweep_panels(runs: Mapping[str, Trajectory], x_label: str, unit: str) -> list[Panel]:
-    """A panel for each state, with a curve for each labelled run."""
-    return [
-        Panel(
-            [Curve(label, run.times, run[name]) for label, run in runs.items()],
-            x_label,
-            f"{name} ({unit})",
-        )
-        for name in next(iter(runs.values())).names
-    ]

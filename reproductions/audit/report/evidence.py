@@ -77,6 +77,11 @@ def _marked_conditions(
         if not candidates:
             continue
         (before, after), right = min(candidates, key=lambda pair: _extent(*pair[0]))
+        # A hypothesis that the amendment does without is no slip.
+        before = tuple(
+            plain if node.marked and role == "when" else node
+            for node, plain, (role, _) in zip(before, own, wrong.formulas, strict=True)
+        )
         size = sum(not part.children for node in (*before, *after) for part in node.walk())
         # Marking most of two different statements would point at nothing.
         if _extent(before, after) <= size / 2:
@@ -100,9 +105,13 @@ def _check(
         spelled[spelling] = mathml(node)
         if outcome.comparisons or spelling not in outcome.printed:
             unspoken.append((role, spelled[spelling]))
+    computed = outcome.computed
+    if [role for role, _ in outcome.formulas if role != "when"] == ["claim"]:
+        # The only condition need not be written out a second time.
+        computed = computed.rpartition(" fails: ")[2]
     return {
         "printed": prose(outcome.printed, spelled),
-        "computed": prose(outcome.computed, spelled),
+        "computed": prose(computed, spelled),
         "formulas": unspoken,
         "comparisons": [_compared(row, twins) for row in outcome.comparisons],
         "parts": [_check(part, marks, twins) for part in outcome.parts],
@@ -127,6 +136,9 @@ def _series(run: Run) -> Record:
     try:
         solver = simulate if np.all(np.asarray(model.order) == 1) else solve
         path = solver(model, run.until, steps=_RUN_STEPS)
+        turns = np.abs(np.diff(np.sign(np.diff(path.values, axis=0)), axis=0)) == 2
+        if solver is simulate and turns.sum(axis=0).max() > _RUN_STEPS / 20:
+            path = solver(model, run.until, steps=10 * _RUN_STEPS)
     except (InputError, SolverError) as error:
         return {"failure": str(error)}
     curves = dict(zip(path.names, path.values.T, strict=True))

@@ -15,7 +15,7 @@ from reproductions.audit.report.names import parse_name
 
 _SINGLE = ("symbol", "number", "call", "absolute", "text")
 # Browsers do not break a <math> element, so one with more symbols than this is written in pieces.
-_LINE = 9
+_LINE = 12
 
 
 def mathml(formula: Any) -> Markup:
@@ -161,4 +161,6 @@ def _operand(parent: Node, child: Node) -> Markup:
 
 
 def _bracketed(content: Markup) -> Markup:
-    return _row(_tag("mo", "("), content, _tag("mo", ")"))
+    # Left to themselves, brackets grow around every subscript.
+    size = "" if "<mfrac" in content or "<mtable" in content else ' stretchy="false"'
+    return _row(_tag("mo", "(", size), content, _tag("mo", ")", size))

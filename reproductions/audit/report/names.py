@@ -12,7 +12,8 @@ _SPELLINGS = (
 _GREEK = dict(zip(_SPELLINGS.split(), "αβγδεζηθικλμνξπρστφχψωΓΔΘΛΞΠΣΦΨΩ", strict=True))
 _SUPERSCRIPTS = {"star": "∗", "prime": "′", "plus": "+", "minus": "−"}
 _ACCENTS = {"bar": "¯", "hat": "^", "tilde": "~"}
-_STEM = re.compile(r"([^\W\d_]+)([0-9]*)")
+# Ra and Rb are reproduction numbers; Re is a real part.
+_STEM = re.compile(r"(R(?=[a-d]$)|[^\W\d_]+)([0-9]*|[a-d])")
 
 
 @dataclass(frozen=True)

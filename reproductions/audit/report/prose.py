@@ -23,10 +23,10 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-# "a" and "A" are words too, unless they stand next to an operator.
-_WORDS = ("a", "A")
-_OPERATOR_BEFORE = re.compile(r"(?:[-+*/=<>] ?)$")
-_OPERATOR_AFTER = re.compile(r" [-+=<>]|[-*/^,.)'(]|$")
+# "a" is an article before a word or a number, and a symbol before "and", "is" and the like.
+_NOUN = re.compile(
+    r" (?!(?:and|or|is|are|in|on|at|to|of|for|if|with|when|as|has|by|does|gives|tends)\b)(\w[\w-]*)"
+)
 
 
 def prose(text: str, formulas: Mapping[str, str] | None = None) -> Markup:
@@ -73,12 +73,8 @@ def _token(match: re.Match[str]) -> Markup:
 
 def _name(match: re.Match[str]) -> Markup:
     name = parse_name(match["name"])
-    text = match.string
-    if len(name.base) > 1 or (
-        match["name"] in _WORDS
-        and not _OPERATOR_BEFORE.search(text[max(0, match.start() - 2) : match.start()])
-        and not _OPERATOR_AFTER.match(text, match.end())
-    ):
+    noun = match["name"] in ("a", "A") and _NOUN.match(match.string, match.end())
+    if len(name.base) > 1 or (noun and (noun[1].isdigit() or len(parse_name(noun[1]).base) > 1)):
         return escape(match[0])
     html = Markup("<var>{}</var>").format(name.base + _COMBINING.get(name.accent, ""))
     if name.subscript:

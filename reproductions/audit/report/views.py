@@ -14,6 +14,7 @@ from markupsafe import Markup
 from reproductions.audit.records import Record, seriousness
 from reproductions.audit.report.charts import Curve, Figure, time_panels
 from reproductions.audit.report.prose import prose
+from reproductions.audit.verdicts import Evidence
 
 _PLAIN_ID = re.compile(r"[a-z]+\.[A-Za-z0-9.:_-]+")
 _LEADING = 6
@@ -82,7 +83,7 @@ def _check_views(check: Record, html: Record | None) -> Iterator[Record]:
     yield check | {
         "printed": Markup(html["printed"]),
         "computed": None if redundant else Markup(html["computed"]),
-        "method": None if parts else check["method"],
+        "method": None if parts else _method(check),
         "formulas": [
             (role, [Markup(formula) for _, formula in group])
             for role, group in itertools.groupby(html["formulas"], key=lambda pair: pair[0])
@@ -90,6 +91,14 @@ def _check_views(check: Record, html: Record | None) -> Iterator[Record]:
         "comparisons": rows,
         "parts": parts,
     }
+
+
+def _method(check: Record) -> str:
+    """As a sentence. Grounds that fall short of a proof are named."""
+    method = check["method"].removesuffix(".")
+    if check["evidence"] != Evidence.PROVED:
+        return f"{check['evidence'].capitalize()}: {method}."
+    return f"{method[:1].upper()}{method[1:]}."
 
 
 def leading_findings(groups: Sequence[Group]) -> list[tuple[Group, Record]]:

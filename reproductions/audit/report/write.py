@@ -13,6 +13,8 @@ from reproductions.audit.report.pages import Report, render
 from reproductions.audit.report.theses import figures_of, models_of, short_name, thesis
 from reproductions.audit.report.views import Group, claim_view
 
+_IN_WORDS = {2: "two", 3: "three", 4: "four", 5: "five"}
+
 
 def write_audit_report(
     folder: Path, entries: Sequence[Record], shown: Mapping[str, Record], *, thorough: bool = False
@@ -28,7 +30,7 @@ def write_audit_report(
         for key in keys
     ]
     figures = {key: own for key in keys if (own := figures_of(key))}
-    subject = "a thesis" if len(keys) == 1 else f"{len(keys)} theses"
+    subject = f"{_IN_WORDS.get(len(keys), len(keys))} theses" if keys[1:] else "a thesis"
     title = f"An audit of {subject} in mathematical epidemiology"
     report = Report(title, groups, models_of(keys), environment(thorough=thorough), figures)
     publish(folder, render(report))
