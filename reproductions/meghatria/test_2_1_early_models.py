@@ -1,0 +1,164 @@
+"""Chapter 2, section 1: the models of Bernoulli, Ross, Hamer, and Kermack and McKendrick."""
+
+import sympy as sp
+
+from models import (
+    bernoulli,
+    ross_four_class,
+    si,
+    sir,
+    sis,
+)
+from models.core import TIME, symbols
+from models.core.balance import flows
+from models.ross_four_class import (
+    I_H,
+    N_H,
+    S_H,
+    B,
+    I_m,
+    N_m,
+    S_m,
+    beta_Hm,
+    beta_mH,
+    gamma_H,
+    gamma_m,
+    mu_H,
+    mu_m,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    digits,
+    equivalent,
+    identity,
+    implies,
+)
+from reproductions.audit.checks.balance import balanced
+from reproductions.meghatria.survey import as_printed, is_balanced_reference, is_reference
+
+S, I, R, N, y = symbols("S I R N y")
+a, b, m, alpha, beta, lam, mosquitoes, people = symbols("a b m alpha beta lambda mosquitoes people")
+
+ROSS = {
+    S_H: -B * beta_mH * I_m / N_H * S_H + mu_H * S_H + gamma_H * I_H,
+    I_H: B * beta_mH * I_m / N_H * S_H - (mu_H + gamma_H) * I_H,
+    S_m: -B * beta_Hm * I_H / N_m * S_m + mu_m * S_m + gamma_m * I_m,
+    I_m: B * beta_Hm * I_H / N_m * S_m + (mu_m + gamma_m) * I_m,
+}
+ROSS_BALANCED = ROSS | {
+    S_H: -B * beta_mH * I_m / N_H * S_H + mu_H * I_H + gamma_H * I_H,
+    S_m: -B * beta_Hm * I_H / N_m * S_m + mu_m * I_m + gamma_m * I_m,
+    I_m: B * beta_Hm * I_H / N_m * S_m - (mu_m + gamma_m) * I_m,
+}
+
+
+@claim("meghatria.bernoulli:hypotheses", at="Chapter 2, section 1.1", expect=Verdict.CORRECTED)
+def test_bernoulli_hypotheses(audit):
+    """In Bernoulli's model, a person who has recovered is infected again with probability 1/8 a
+    year."""
+    model = bernoulli.MODEL
+    # At fixed I, a change in N is a change in the number of the immune.
+    immune_loss = -model.derivative(N - I).diff(N) - m
+    infections = -model.equations[I] - m * I
+    fatality = (-model.equations[N] - m * N) / infections
+    audit.printed(identity(b, immune_loss, "the rate at which the immune are infected"))
+    audit.correction(
+        all_of(
+            identity([0, a, b], [immune_loss, infections / I, fatality], "rate"),
+            digits({"a": "0.125", "b": "0.125"}, model.parameters),
+        ),
+        "Immunity is for life. The second 1/8, b, is the probability of dying of smallpox once "
+        "infected.",
+    )
+
+
+@claim("meghatria.bernoulli:system", at="Chapter 2, section 1.1", expect=Verdict.CORRECTED)
+def test_bernoulli_system(audit):
+    """Each year I changes by -a I - m I, and N by -a I - m N."""
+    audit.printed(identity({I: -a * I - m * I, N: -a * I - m * N}, bernoulli.MODEL.equations))
+    audit.correction(
+        is_reference({I: -a * I - m * I, N: -b * a * I - m * N}, bernoulli.MODEL),
+        "Smallpox removes b a I survivors, not a I, as the next lines of the text have it.",
+    )
+
+
+@claim("meghatria.bernoulli:solution", at="Chapter 2, section 1.1", expect=Verdict.HOLDS)
+def test_bernoulli_solution(audit):
+    """I N' - I' N = a I (N - b I), so y = N/I obeys y' = a y - b a, y = (1 - b) exp(a t) + b,
+    and I = 8 N/(1 + 7 exp(0.125 t))."""
+    model = bernoulli.MODEL
+    ratio_rate = model.derivative(N / I).subs(N, y * I)
+    solution = (1 - b) * sp.exp(a * TIME) + b
+    rows = {
+        "I N' - I' N": (a * I * (N - b * I), I * model.equations[N] - model.equations[I] * N),
+        "y'": (a * y - b * a, ratio_rate),
+        "the rate of the solution": (solution.diff(TIME), ratio_rate.subs(y, solution)),
+        "y(0)": (solution.subs(TIME, 0), (N / I).subs(model.initial)),
+        "I/N": (8 / (1 + 7 * sp.exp(TIME / 8)), 1 / solution.xreplace(model.exact_parameters)),
+    }
+    audit.printed(identity(*({name: row[side] for name, row in rows.items()} for side in (0, 1))))
+    audit.note("m cancels at each instant, so the result also holds for a rate m(t).")
+
+
+@claim("meghatria.ross:populations", at="Chapter 2, section 1.1", expect=Verdict.CORRECTED)
+def test_ross_populations(audit):
+    """The printed four-class system of Ross keeps both populations constant."""
+    printed, mended = (as_printed(ross_four_class.MODEL, rates) for rates in (ROSS, ROSS_BALANCED))
+    audit.printed(balanced(printed, [S_H, I_H]), balanced(printed, [S_m, I_m]))
+    audit.correction(
+        all_of(balanced(mended, [S_H, I_H]), balanced(mended, [S_m, I_m])),
+        "Births replace the infected who die, so S_H gains mu_H I_H and S_m gains mu_m I_m, and "
+        "the last term of I_m' has a minus sign.",
+    )
+
+
+@claim("meghatria.ross:threshold", at="Chapter 2, section 1.1", expect=Verdict.CORRECTED)
+def test_ross_threshold(audit):
+    """In this system, bringing the number of mosquitoes below a threshold ends malaria."""
+    audit.assume(system="with its populations balanced")
+
+    def determinant(model):
+        """Positive exactly when the state without malaria is stable, as the trace is negative."""
+        jacobian = model.jacobian_at((people, 0, mosquitoes, 0))
+        return jacobian.extract([1, 3], [1, 3]).det(method="berkowitz")
+
+    printed = determinant(as_printed(ross_four_class.MODEL, ROSS_BALANCED))
+    audit.printed(
+        implies(printed.diff(mosquitoes) < 0).worded(
+            "the condition for stability without malaria eases as mosquitoes become fewer"
+        )
+    )
+    mended = {
+        x: rate.subs(N_m, N_H) if x in (S_m, I_m) else rate for x, rate in ROSS_BALANCED.items()
+    }
+    threshold = people * (mu_H + gamma_H) * (mu_m + gamma_m) / (B**2 * beta_mH * beta_Hm)
+    audit.correction(
+        all_of(
+            is_reference(mended, ross_four_class.MODEL),
+            equivalent(determinant(ross_four_class.MODEL) > 0, mosquitoes < threshold),
+        ),
+        "A mosquito's bite finds an infected person with probability I_H/N_H, not I_H/N_m. As "
+        "printed, the number of mosquitoes cancels from the threshold.",
+    )
+
+
+@claim("meghatria.hamer-kermack", at="Chapter 2, section 1.1", expect=Verdict.HOLDS)
+def test_hamer_and_kermack_mckendrick(audit):
+    """Hamer's system is the SI model and Kermack and McKendrick's is the SIR model; both keep the
+    population constant."""
+    hamer = {S: -beta * I / N * S, I: beta * I / N * S}
+    kermack = {S: -beta * I * S, I: beta * I * S - lam * I, R: lam * I}
+    audit.printed(
+        is_balanced_reference({x: rate.subs(N, 1) for x, rate in hamer.items()}, si.MODEL),
+        balanced(as_printed(si.MODEL, hamer)),
+        is_balanced_reference({x: r.subs(lam, sir.delta) for x, r in kermack.items()}, sir.MODEL),
+    )
+
+
+@claim("meghatria.sis", at="Chapter 2, section 1.2", expect=Verdict.HOLDS)
+def test_sis(audit):
+    """In the SIS model, alpha S I/N people pass from S to I, and lambda I pass back."""
+    names = {sis.beta: alpha / N, sis.gamma: lam}
+    found = {f"{f.source} to {f.target}": f.rate.xreplace(names) for f in flows(sis.MODEL)}
+    audit.printed(identity({"S to I": alpha * I / N * S, "I to S": lam * I}, found))

@@ -1,0 +1,209 @@
+"""Chapter 2, section 2.1: earlier models of the spread of obesity."""
+
+from models import (
+    obesity_al_tuwairqi,
+    obesity_ejima,
+    obesity_evangelista,
+    obesity_gonzalez,
+    obesity_jodar,
+    obesity_santonja,
+    obesity_wang,
+)
+from models.core import symbols
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import all_of, identity, positive
+from reproductions.audit.checks.balance import balanced
+from reproductions.meghatria.survey import as_printed, is_balanced_reference
+
+N, S, O, I, R, L, T, Q, O1, O2, Q1, Q2, D_S, D_O = symbols("N S O I R L T Q O1 O2 Q1 Q2 D_S D_O")
+S_N, S_O, I_N, I_O, N0, S0, O0, p, d = symbols("S_N S_O I_N I_O N0 S0 O0 p d")
+alpha, alpha0, alpha1, alpha2 = symbols("alpha alpha0 alpha1 alpha2")
+beta, beta_N, beta_O, delta, eta, zeta = symbols("beta beta_N beta_O delta eta zeta")
+gamma, gamma_L, gamma_S, gamma_D, gamma_s = symbols("gamma gamma_L gamma_S gamma_D gamma_s")
+epsilon, epsilon1, epsilon2, mu, mu_L = symbols("epsilon epsilon1 epsilon2 mu mu_L")
+phi, phi1, phi2, rho, sigma = symbols("phi phi1 phi2 rho sigma")
+
+P = N + O1 + O2 + Q1 + Q2
+EVANGELISTA = {
+    N: mu * P - beta * N * (O1 + O2) / P - mu * N,
+    O1: beta * N * (O1 + O2) / P
+    + phi1 * Q1
+    - (alpha + mu) * O1
+    - (alpha1 + alpha0 * O2 / (L + O2)) * O1,
+    O2: gamma * O1 + phi2 * Q2 - mu * O2 - (alpha2 + alpha0 * O2 / (L + O2)) * O2,
+    Q1: (alpha1 + alpha0 * O2 / (L + O2)) * O1 - (phi1 + mu) * Q1,
+    Q2: (alpha2 + alpha0 * O2 / (L + O2)) * O2 - (phi2 + mu) * Q2,
+}
+JODAR = {
+    N: mu - mu * N + epsilon * D_S - beta * N * (L + S + O),
+    L: beta * N * (L + S + O) - (mu_L + gamma_L) * L,
+    S: gamma_L * L + phi * D_S - (gamma_S + alpha + mu) * S,
+    O: gamma_S * L + delta * D_O - (mu + sigma) * O,
+    D_S: gamma_D * D_O + delta * D_O - alpha * S - (mu + epsilon + phi) * D_S,
+    D_O: sigma * O - (mu + gamma_D + delta) * D_O,
+}
+WANG = {
+    S_N: mu * p - mu * S_N - beta_N * (alpha * I_N + I_O) * S_N + d * (S_O - S_N),
+    S_O: mu * (1 - p) - mu * S_O - beta_O * (alpha * I_N + I_O) * S_O + d * (S_N - S_O),
+    I_N: beta_N * (alpha * I_N + I_O) * S_O - (mu + zeta) * I_O + eta * I_N + delta * T,
+    T: zeta * I_O - (mu + gamma + delta) * T,
+    R: gamma * T - mu * R,
+}
+AL_TUWAIRQI = {
+    N: mu * p - beta * N * (S / p) - mu * N,
+    S: beta * N * (S / p) - gamma * S * (O / p) - epsilon1 * S * (Q / p) - mu * S,
+    O: gamma * S * (O / p) + epsilon2 * O * (Q / p) - mu * O,
+    Q: epsilon1 * S * (Q / p) + epsilon2 * O * (Q / p) - Q,
+}
+
+
+@claim("meghatria.evangelista:positive", at="Chapter 2, Evangelista et al.", expect=Verdict.HOLDS)
+def test_evangelista_is_positive(audit):
+    """No class of the printed system of Evangelista et al. turns negative."""
+    audit.printed(positive(as_printed(obesity_evangelista.MODEL, EVANGELISTA)))
+
+
+@claim(
+    "meghatria.evangelista:balance", at="Chapter 2, Evangelista et al.", expect=Verdict.CORRECTED
+)
+def test_evangelista_balances(audit):
+    """The printed system of Evangelista et al. balances its flows."""
+    model, vital = obesity_evangelista.MODEL, {"entries": {N: mu * P}, "mortality": mu}
+    mended = EVANGELISTA | {O1: EVANGELISTA[O1].subs(alpha, gamma)}
+    audit.printed(balanced(as_printed(model, EVANGELISTA), **vital))
+    audit.correction(
+        is_balanced_reference(mended, model, **vital),
+        "O1 loses gamma O1, which O2 gains, not alpha O1; the list of parameters has no alpha.",
+    )
+
+
+@claim("meghatria.jodar:positive", at="Chapter 2, Jódar et al.", expect=Verdict.CORRECTED)
+def test_jodar_is_positive(audit):
+    """No class of the printed system of Jódar et al. turns negative."""
+    printed = as_printed(obesity_jodar.MODEL, JODAR)
+    witness = printed.exact_parameters | dict.fromkeys(JODAR, 0) | {N: "1/2", S: "1/2"}
+    audit.printed(positive(printed, witness=witness))
+    audit.correction(
+        positive(obesity_jodar.MODEL),
+        "D_S gains alpha S, the overweight who start a diet; the text subtracts it.",
+    )
+
+
+@claim("meghatria.jodar:balance", at="Chapter 2, Jódar et al.", expect=Verdict.CORRECTED)
+def test_jodar_balances(audit):
+    """The printed system of Jódar et al. balances its flows."""
+    model, vital = obesity_jodar.MODEL, {"entries": {N: mu}, "mortality": mu}
+    mended = JODAR | {
+        L: JODAR[L].subs(mu_L, mu),
+        O: JODAR[O].subs(L, S),
+        D_S: gamma_D * D_O + alpha * S - (mu + epsilon + phi) * D_S,
+    }
+    audit.printed(balanced(as_printed(model, JODAR), **vital))
+    audit.correction(
+        is_balanced_reference(mended, model, **vital),
+        "By the list of parameters, O gains gamma_S S, not gamma_S L; D_S gains "
+        "alpha S and does not gain delta D_O; and mu_L is mu.",
+    )
+
+
+@claim("meghatria.gonzalez", at="Chapter 2, González et al.", expect=Verdict.HOLDS)
+def test_gonzalez(audit):
+    """Along its characteristics, the age-structured system of González et al. is positive and
+    balances its flows."""
+    model = obesity_gonzalez.MODEL
+    printed = {S: I + phi * O - (gamma + mu) * S, O: gamma * S - (phi + mu) * O}
+    audit.assume(I="a positive inflow into S; the text does not define it")
+    audit.printed(
+        is_balanced_reference(printed, model, entries={S: I}, mortality=mu), positive(model)
+    )
+    audit.note("Where age and time advance together, each left-hand side is one derivative.")
+
+
+@claim("meghatria.santonja", at="Chapter 2, Santonja et al.", expect=Verdict.HOLDS)
+def test_santonja(audit):
+    """The printed system of Santonja et al. is positive and balances its flows."""
+    model = obesity_santonja.MODEL
+    printed = {
+        N: mu * N0 - mu * N - beta * N * (S + O) + rho * S,
+        S: mu * S0 + beta * N * (S + O) - (mu + gamma_s + rho) * S + epsilon * O,
+        O: mu * O0 + gamma_s * S - (mu + epsilon) * O,
+    }
+    entries = {N: mu * N0, S: mu * S0, O: mu * O0}
+    audit.printed(
+        is_balanced_reference(printed, model, entries=entries, mortality=mu), positive(model)
+    )
+
+
+@claim("meghatria.ejima:system", at="Chapter 2, Ejima et al. and Paudel", expect=Verdict.HOLDS)
+def test_ejima(audit):
+    """The system of Ejima et al., printed again for Paudel, is positive and balances its flows."""
+    model, N = obesity_ejima.MODEL, S + I + R
+    printed = {
+        S: mu * N - (beta * I + epsilon) * S - mu * S,
+        I: (beta * I + epsilon) * S + sigma * (beta * I + epsilon) * R - (mu + gamma) * I,
+        R: gamma * I - sigma * (beta * I + epsilon) * R - mu * R,
+    }
+    audit.printed(
+        is_balanced_reference(printed, model, entries={S: mu * N}, mortality=mu), positive(model)
+    )
+
+
+@claim("meghatria.wang", at="Chapter 2, Wang", expect=Verdict.CORRECTED)
+def test_wang(audit):
+    """The printed system of Wang is closed, positive and balances its flows."""
+    model, vital = (
+        obesity_wang.MODEL,
+        {"entries": {S_N: mu * p, S_O: mu * (1 - p)}, "mortality": mu},
+    )
+    printed = as_printed(model, WANG)
+    witness = printed.exact_parameters | dict.fromkeys(WANG, 0) | {S_N: "1/2", I_O: "1/2"}
+    audit.printed(
+        identity([0] * len(WANG), list(printed.rhs.diff(I_O)), "d/dI_O").worded(
+            "no rate depends on I_O, which has no equation"
+        ),
+        positive(printed, when=[p < 1], witness=witness),
+        balanced(printed, **vital),
+    )
+    mended = WANG | {
+        I_N: beta_N * (alpha * I_N + I_O) * S_N - (mu + eta) * I_N,
+        I_O: WANG[I_N].subs(beta_N, beta_O),
+    }
+    audit.correction(
+        all_of(is_balanced_reference(mended, model, **vital), positive(model, when=[p < 1])),
+        "Two equations have run together. The third line, with beta_O for beta_N, is that of I_O, "
+        "and I_N' = beta_N (alpha I_N + I_O) S_N - (mu + eta) I_N.",
+    )
+
+
+def with_total(equations):
+    """The text does not define p. Births mu p and shares such as S/p make it the population."""
+    return {state: rate.subs(p, N + S + O + Q) for state, rate in equations.items()}
+
+
+@claim(
+    "meghatria.al-tuwairqi:positive", at="Chapter 2, Al-Tuwairqi and Matbouli", expect=Verdict.HOLDS
+)
+def test_al_tuwairqi_is_positive(audit):
+    """No class of the printed system of Al-Tuwairqi and Matbouli turns negative."""
+    audit.assume(p="the total population")
+    audit.printed(positive(as_printed(obesity_al_tuwairqi.MODEL, with_total(AL_TUWAIRQI))))
+
+
+@claim(
+    "meghatria.al-tuwairqi:balance",
+    at="Chapter 2, Al-Tuwairqi and Matbouli",
+    expect=Verdict.CORRECTED,
+)
+def test_al_tuwairqi_balances(audit):
+    """The printed system of Al-Tuwairqi and Matbouli balances its flows."""
+    audit.assume(p="the total population")
+    model, vital = obesity_al_tuwairqi.MODEL, {"entries": with_total({N: mu * p}), "mortality": mu}
+    mended = AL_TUWAIRQI | {
+        O: gamma * S * (O / p) - epsilon2 * O * (Q / p) - mu * O,
+        Q: epsilon1 * S * (Q / p) + epsilon2 * O * (Q / p) - mu * Q,
+    }
+    audit.printed(balanced(as_printed(model, with_total(AL_TUWAIRQI)), **vital))
+    audit.correction(
+        is_balanced_reference(with_total(mended), model, **vital),
+        "O loses the term epsilon2 O Q/p that Q gains, and the last term of Q' is -mu Q.",
+    )

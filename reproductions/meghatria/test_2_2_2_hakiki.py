@@ -1,0 +1,40 @@
+"""Chapter 2, section 2.2: the model of Hakiki and Belhamiti."""
+
+from models.obesity_hakiki import C1, C2, MODEL, I, O, beta1, beta2, gamma1, gamma2, mu, mu_a, mu_c
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import Run, identity, positive
+from reproductions.meghatria.survey import is_balanced_reference
+
+N = O + C1 + C2
+
+
+@claim("meghatria.hakiki:system", at="Chapter 2, Hakiki and Belhamiti", expect=Verdict.HOLDS)
+def test_system(audit):
+    """The printed system of Hakiki and Belhamiti is positive and balances its flows."""
+    printed = {
+        O: I + beta1 * C1 - mu * O - gamma1 * C1 / N * O - gamma2 * C2 / N * O,
+        C1: gamma1 * C1 / N * O - (mu + mu_a + beta1 + beta2) * C1,
+        C2: gamma2 * C2 / N * O + beta2 * C1 - (mu + mu_c) * C2,
+    }
+    exits = {C1: mu_a * C1, C2: mu_c * C2}
+    audit.printed(
+        is_balanced_reference(printed, MODEL, entries={O: I}, exits=exits, mortality=mu),
+        positive(MODEL),
+    )
+
+
+@claim("meghatria.hakiki:constant", at="Chapter 2, Hakiki and Belhamiti", expect=Verdict.REFUTED)
+def test_population_is_constant(audit):
+    """The population N = O + C1 + C2 is constant."""
+    # Here the inflow I makes up for natural deaths exactly.
+    witness = MODEL.exact_parameters | {O: 900, C1: 50, C2: 50}
+    audit.printed(
+        identity(0, MODEL.derivative(N), "N'", witness=witness).shown_by(
+            run=Run(MODEL.with_values(witness), 100, {"N": N})
+        )
+    )
+    audit.instead(
+        identity(I - mu * N - mu_a * C1 - mu_c * C2, MODEL.derivative(N), "N'"),
+        "N' = I - mu N - mu_a C1 - mu_c C2, so N is constant only if the inflow I follows the "
+        "deaths at every instant.",
+    )

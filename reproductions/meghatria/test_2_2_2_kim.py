@@ -1,0 +1,107 @@
+"""Chapter 2, section 2.2: the model of Kim and Kim. N_ds and O_ds are N_w^ds and O_w^ds."""
+
+from models.core import symbols
+from models.obesity_kim import (
+    MODEL,
+    AE_b,
+    AE_n,
+    AE_w,
+    N_ds,
+    N_w,
+    O_b,
+    O_ds,
+    O_w,
+    alpha,
+    alpha_prime,
+    b,
+    b_r,
+    beta,
+    c,
+    delta_b,
+    delta_w,
+    e_n,
+    e_o,
+    k,
+    l_b,
+    l_b_prime,
+    l_w,
+    mu,
+    p,
+    p_prime,
+    q,
+    r1,
+    r1_prime,
+    r2,
+    r2_prime,
+    r3,
+    s,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import positive, satisfied
+from reproductions.audit.checks.balance import balanced
+from reproductions.meghatria.survey import as_printed, is_balanced_reference
+
+e_w, I_w, S_w = symbols("e_w I_w S_w")
+H = N_w + N_ds + O_w + O_ds + O_b + AE_n + AE_w + AE_b
+PRESSURE = (p * N_w + alpha * O_w + p_prime * N_ds + alpha_prime * O_ds) / H
+PRINTED = {
+    N_w: b_r / c * H * (c - H)
+    - delta_w * N_w
+    - e_w * N_w
+    + r1 * AE_n
+    + l_w * O_w * (s * N_w / H)
+    + I_w * O_ds * (s * N_w / H)
+    - mu * N_w,
+    N_ds: e_n * N_w - q * N_ds - delta_w * N_ds + r1 * AE_n - mu * N_ds,
+    O_w: S_w * N_w
+    - delta_b * O_w
+    - e_o * O_w
+    - O_w * (p * N_w + p_prime * N_ds) / H
+    + r2 * AE_w
+    + l_b * O_b * (s * N_w + beta * O_w) / H
+    - I_w * O_w * (s * N_w / H)
+    - mu * O_w,
+    O_ds: e_o * O_w
+    + delta_w * N_ds
+    + O_w * (p * N_w + p_prime * N_ds) / H
+    - l_w * O_ds * (s * N_w / H)
+    - b * O_ds
+    + r2_prime * AE_w
+    - k * O_ds
+    - mu * O_ds,
+    O_b: delta_b * O_w
+    + b * O_ds
+    - l_b * O_b * (s * N_w + beta * O_w) / H
+    - l_b_prime * O_b * PRESSURE
+    + r3 * AE_b
+    - mu * O_b,
+    AE_n: q * N_ds - (r1 + r1_prime) * AE_n - mu * AE_n,
+    AE_w: k * O_ds - (r2 + r2_prime) * AE_w - mu * AE_w,
+    AE_b: l_b_prime * O_b * PRESSURE - r3 * AE_b - mu * AE_b,
+}
+
+
+@claim("meghatria.kim:positive", at="Chapter 2, Kim and Kim", expect=Verdict.HOLDS)
+def test_no_class_turns_negative(audit):
+    """No class of the printed system of Kim and Kim turns negative."""
+    audit.assume(H="at most the carrying capacity c")
+    audit.printed(positive(as_printed(MODEL, PRINTED), when=[H <= c]))
+    crowded = MODEL.exact_parameters | dict.fromkeys(MODEL.states, 0) | {O_b: 3000}
+    audit.also(
+        satisfied([H > c, MODEL.equations[N_w] < 0], crowded),
+        "Above the capacity the birth term is negative, and can take N_w below zero.",
+    )
+
+
+@claim("meghatria.kim:balance", at="Chapter 2, Kim and Kim", expect=Verdict.CORRECTED)
+def test_flows_balance(audit):
+    """The printed system of Kim and Kim balances its flows."""
+    vital = {"entries": {N_w: b_r / c * H * (c - H)}, "mortality": mu}
+    mended = {x: rate.xreplace({e_w: e_n, I_w: l_w, S_w: delta_w}) for x, rate in PRINTED.items()}
+    mended[N_ds] = mended[N_ds].subs(r1, r1_prime)
+    audit.printed(balanced(as_printed(MODEL, PRINTED), **vital))
+    audit.correction(
+        is_balanced_reference(mended, MODEL, **vital),
+        "e_w is e_n, I_w is l_w, S_w is delta_w, and the second equation takes r1', not r1. "
+        "These symbols look alike, so the slips may come from the extraction of the text.",
+    )

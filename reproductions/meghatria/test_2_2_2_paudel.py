@@ -1,0 +1,43 @@
+"""Chapter 2, section 2.2: Paudel's intervention in the model of Ejima et al."""
+
+from models.core import simulate, symbols
+from models.obesity_ejima import MODEL, I, R, S, beta, epsilon, sigma
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import by_theorem, implies, observed, positive
+from reproductions.audit.checks.balance import balanced
+
+# The population, and those of it who have ever been obese.
+N, U = symbols("N U")
+
+
+@claim("meghatria.ejima:intervention", at="Chapter 2, Paudel", expect=Verdict.HOLDS)
+def test_intervention_lowers_prevalence(audit):
+    """Holding beta at the low value 1.99e-7 and lowering sigma from 8 to 5 lowers the hazard
+    beta I + epsilon and the prevalence of obesity."""
+    change = {S: N - U, R: U - I}
+    obese, ever_obese = (MODEL.derivative(x).xreplace(change) for x in (I, I + R))
+    slopes = [obese.diff(U), ever_obese.diff(I)]
+    slopes += [rate.diff(x) for rate in (obese, ever_obese) for x in (beta, epsilon, sigma)]
+    audit.printed(
+        by_theorem(
+            "from the same start, lowering beta, epsilon or sigma >= 1 never raises I(t)",
+            "Kamke's comparison theorem: with N constant, the system for I and U = I + R is "
+            "cooperative on 0 <= I <= U <= N, and neither rate falls as a parameter grows",
+            balanced(MODEL),
+            positive(MODEL),
+            implies(
+                [slope >= 0 for slope in slopes if slope != 0],
+                when=[sigma >= 1, I <= U, U <= N],
+                nonnegative=[I, U],
+            ),
+        )
+    )
+    before, after = (simulate(MODEL, 200, steps=1, values={sigma: x}).values[-1, 1] for x in (8, 5))
+    audit.also(
+        observed(
+            "fewer are obese after 200 years with sigma = 5 than with sigma = 8",
+            after < before,
+            f"{after:.0f} against {before:.0f}",
+        ),
+        "With illustrative values for the other parameters, the fall is strict.",
+    )
