@@ -11,6 +11,7 @@ from reproductions.audit.effort import SEED, effort
 from reproductions.audit.logic import smt
 from reproductions.audit.logic.certificate import Certifier
 from reproductions.audit.logic.construction import Construction
+from reproductions.audit.logic.exactly import Exactly
 from reproductions.audit.logic.formulas import ZERO, Atom, Every, Some, atoms, conjuncts, negation
 from reproductions.audit.logic.hunter import Hunter
 from reproductions.audit.logic.problem import Problem
@@ -145,9 +146,10 @@ class _Inquiry:
 
     def is_inhabited(self) -> bool:
         """Whether some point meets the hypotheses, with the claim defined there."""
-        defined = Some((self.case.claim, negation(self.case.claim)))
-        if self.hunter.example(defined) is not None:
+        example = self.hunter.example(Every(()))
+        if example is not None and Exactly(example).defined(self.case.claim):
             return True
+        defined = Some((self.case.claim, negation(self.case.claim)))
         return not isinstance(smt.satisfy(self.construction, defined), str)
 
     def refuted_at(self, found: Witness) -> Decision:

@@ -39,6 +39,13 @@ class Exactly:
             unsure |= answer is None
         return None if unsure else not deciding
 
+    def defined(self, formula: Formula) -> bool:
+        if isinstance(formula, Atom):
+            value = self._value(formula.expression, _PRECISIONS[0])
+            return value is not None and bool(flint.arb(value).is_finite())
+        join = all if isinstance(formula, Every) else any
+        return join(map(self.defined, formula.parts))
+
     def sign(self, expression: sp.Expr) -> int | None:
         for bits in _PRECISIONS:
             value = self._value(expression, bits)

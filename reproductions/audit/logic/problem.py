@@ -129,6 +129,11 @@ def _isolate(
     except ZeroDivisionError:
         return None
     variables = [signs.get(generator, ANY_SIGN) for generator in ring.generators]
+    if top.is_zero():
+        return None
+    for factor, power in top.factor()[1]:
+        if evident_signs(factor, variables) in (POSITIVE, NEGATIVE):
+            top /= factor**power
     hidden = set().union(*(g.free_symbols for g in ring.generators if not g.is_Symbol))
     options = []
     for index, symbol in enumerate(ring.generators):

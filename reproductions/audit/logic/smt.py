@@ -8,7 +8,7 @@ import sympy as sp
 import z3
 
 from models.core import SolverError
-from models.core.algebra import Polynomial
+from models.core.algebra import Polynomial, Ring
 from reproductions.audit.effort import effort
 from reproductions.audit.logic.construction import Construction
 from reproductions.audit.logic.formulas import NEGATIVE, POSITIVE, Atom, Every, Formula, Signs
@@ -60,33 +60,30 @@ class _Query:
         self.ring, self.signs = construction.ring, construction.original
         self.variables = [z3.Real(f"x{i}", self.context) for i in range(len(self.signs))]
         self.terms = 0
-        self.used: set[int] = set()
+        self._roots: dict[sp.Expr, Any] = {}
         # True if a function was replaced by a free variable, so that a model proves nothing.
         self.approximate = False
 
     def constraints(self, formula: Formula) -> list[Any]:
-        result = [self._formula(formula)]
-        defined: set[int] = set()
-        while pending := sorted(self.used - defined):
-            defined.update(pending)
-            for index in pending:
-                result += self._definition(index)
-        return result + list(map(self._has_sign, self.variables, self.signs))
-
-    def _definition(self, index: int) -> list[Any]:
-        generator, variable = self.ring.generators[index], self.variables[index]
-        if generator in self.ring.roots:
-            top, bottom = map(self._polynomial, self.ring.fraction(generator.base))
-            return [variable * variable * bottom == top, bottom != 0]
-        self.approximate |= not generator.is_Symbol
-        return []
+        return [self._formula(formula), *map(self._has_sign, self.variables, self.signs)]
 
     def _formula(self, formula: Formula) -> Any:
         if not isinstance(formula, Atom):
             join = z3.And if isinstance(formula, Every) else z3.Or
             return join(*map(self._formula, formula.parts), self.context)
         top, bottom = map(self._factored, self.ring.fraction(formula.expression))
-        return z3.And(self._has_sign(top * bottom, formula.signs), bottom != 0)
+        parts = [g for g in Ring([formula.expression]).generators if not g.is_Symbol]
+        self.approximate |= any(part not in self.ring.roots for part in parts)
+        # Roots are defined with the atom, since one in a branch not taken need not exist.
+        roots = [self._root(part) for part in parts if part in self.ring.roots]
+        return z3.And(self._has_sign(top * bottom, formula.signs), bottom != 0, *roots)
+
+    def _root(self, root: sp.Expr) -> Any:
+        if root not in self._roots:
+            variable = self.variables[self.ring.index[root]]
+            top, bottom = map(self._polynomial, self.ring.fraction(root.base))
+            self._roots[root] = z3.And(variable * variable * bottom == top, bottom != 0)
+        return self._roots[root]
 
     def _has_sign(self, term: Any, signs: Signs) -> Any:
         excluded = {1: term <= 0, 0: term != 0, -1: term >= 0}
@@ -106,7 +103,6 @@ class _Query:
         self.terms += len(polynomial)
         if self.terms > MAX_TERMS or polynomial.total_degree() > MAX_DEGREE:
             raise _OverBudgetError
-        self.used |= {i for i, degree in enumerate(polynomial.degrees()) if degree > 0}
         terms = [z3.RealVal(0, self.context)]
         for powers, coefficient in polynomial.terms():
             factors = [x for x, n in zip(self.variables, powers, strict=True) for _ in range(n)]
