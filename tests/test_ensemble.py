@@ -68,12 +68,27 @@ def test_small_members_keep_their_digits(backend):
         (sp.pi / sp.sqrt(1 + TIME), 2 * np.pi * (np.sqrt(3) - 1)),
         (sp.Rational(10**30 + 1, 10**30), 2),
         (sp.Max(TIME - 1, 0), 0.5),
+        (sp.Piecewise((1000, (TIME > 1) & (TIME < sp.Rational(1001, 1000))), (0, True)), 1),
     ],
 )
 def test_time_constants_and_switches(backend, rate, gain):
     model = System("forced", {x: rate}, {}, {x: 1})
     ensemble = simulate_ensemble(model, 2, {x: [1, 2]}, backend=backend)
     np.testing.assert_allclose(ensemble.final[:, 0], [1 + gain, 2 + gain], rtol=1e-8)
+
+
+def test_long_members_are_shared_among_threads(backend, monkeypatch):
+    monkeypatch.setattr(taylor, "_cores", lambda: 3)
+    starts = np.linspace(1, 2, 100 if backend == "heyoka" else 2)
+    ensemble = simulate_ensemble(CIRCLE, 1000, {x: starts}, backend=backend)
+    np.testing.assert_allclose(ensemble.final[:, 0], starts * np.cos(1000), atol=1e-6)
+    assert set(ensemble.backends) == {backend}
+
+
+def test_derived_starts_follow_each_member(backend):
+    model = replace(LOGISTIC, derived={x: k / 10})
+    ensemble = simulate_ensemble(model, 1, {k: [2, 5]}, backend=backend)
+    np.testing.assert_allclose(ensemble.values[:, 0, 0], [0.2, 0.5])
 
 
 def test_a_failure_names_the_member(backend):

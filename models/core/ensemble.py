@@ -72,8 +72,9 @@ def simulate_ensemble(
     many decades deep, use `simulate`.
 
     A member that cannot be solved raises `SolverError`. With a `budget` of solver steps for each
-    output interval, a member that uses it up is left as NaN instead.
+    output interval, a member of a smooth system that uses it up is left as NaN instead.
     """
+    model.require_no_events()
     if np.any(np.asarray(model.order) != 1):
         raise InputError(f"{model.name} has order {model.order}: ensembles need order 1")
     if not 1e-13 <= rtol <= 1e-2:
@@ -132,6 +133,11 @@ def _members(model: System, until: ArrayLike, values: Values) -> tuple[Array, Ar
     if columns[0].min() <= 0:
         raise InputError(f"the end time must be a positive number, not {columns[0].min()}")
     table = np.column_stack(np.broadcast_arrays(*columns))
+    if model.derived:
+        for row in table:
+            member = dict(zip(defaults, row[1:], strict=True))
+            changed = model.with_values({name: member[name] for name in given})
+            row[1:] = *changed.initial_vector, *changed.parameter_vector
     split = 1 + len(model.states)
     return table[:, 0], table[:, 1:split], table[:, split:]
 
@@ -155,6 +161,14 @@ def _by_scipy(
     model: System, start: Array, parameters: Array, times: Array, rtol: float, budget: int | None
 ) -> Array | None:
     """LSODA's compiled loop, then the slower `solve_at`, which rescues or explains a failure."""
+
+    def carefully() -> Array:
+        member = model.with_values(_named(model, start, parameters))
+        return solve_at(member, times, rtol=rtol).values
+
+    if not taylor.supports(model):
+        # The compiled loop could step over a short pulse.
+        return carefully()
     # Checking every evaluation, as `kernels.rhs` does, would treble the cost.
     rhs = model.kernels._rhs
     constants = parameters.tolist()
@@ -177,4 +191,4 @@ def _by_scipy(
             return None
     except (ArithmeticError, ValueError, TypeError, SolverError):
         pass
-    return solve_at(model.with_values(_named(model, start, parameters)), times, rtol=rtol).values
+    return carefully()

@@ -21,8 +21,8 @@ __all__ = ["available", "propagate", "supports"]
 _ANALYTIC = (sp.Add, sp.Mul, sp.Pow, sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.tanh)
 # Above this many operations, unrolled code takes longer to compile than it saves.
 _UNROLLED_OPERATIONS = 150
-# With fewer batches than this for each, threads cost more than they save.
-_BATCHES_PER_THREAD = 32
+# Threads pay for passing the interpreter lock around only with batches this long, and this many.
+_STEPS_FOR_THREADS, _BATCHES_PER_THREAD = 300, 4
 # Compiled integrators hold their state, so one call uses them at a time.
 _IN_USE = threading.Lock()
 
@@ -38,6 +38,7 @@ def available() -> bool:
 
 
 def supports(model: System) -> bool:
+    """Whether the equations are analytic, and so free of switches."""
     return _analytic(model.rhs)
 
 
@@ -61,11 +62,13 @@ def propagate(
         inputs = [_batched(rows, width) for rows in (starts, used, times)]
         batches = len(inputs[0])
         paths = np.empty((batches, times.shape[1], starts.shape[1], width))
-        threads = max(1, min(_cores(), batches // _BATCHES_PER_THREAD))
+        _run(pool[0], max_steps, paths[:1], *(array[:1] for array in inputs))
+        long = max(steps for *_, steps in pool[0].propagate_res) >= _STEPS_FOR_THREADS
+        threads = max(1, min(_cores(), batches // _BATCHES_PER_THREAD)) if long else 1
         pool += [copy.copy(pool[0]) for _ in range(threads - len(pool))]
 
         def work(thread: int) -> None:
-            share = slice(thread, None, threads)
+            share = slice(1 + thread, None, threads)
             _run(pool[thread], max_steps, paths[share], *(array[share] for array in inputs))
 
         with ThreadPoolExecutor(threads) as executor:
