@@ -17,7 +17,7 @@ from models.core.modelfile.names import Names
 from models.core.modelfile.statements import Statement, read_statements
 from models.core.modelfile.tokens import declared_name
 from models.core.modelfile.vocabulary import Vocabulary, located
-from models.core.system import TIME, System, exact
+from models.core.system import TIME, System, Values, starting_values
 
 T = TypeVar("T")
 
@@ -31,7 +31,6 @@ class ModelFile:
     vocabulary: Vocabulary
     # As typed, by state.
     equations: Mapping[str, str]
-    initial: Mapping[str, str]
     # Conditions on the parameters that every claim may rely on.
     assumptions: tuple[sp.Basic, ...]
     # The file's own choice of F, or None.
@@ -39,15 +38,14 @@ class ModelFile:
     statements: tuple[Statement, ...]
 
     def with_values(self, values: Mapping[str, float]) -> System:
-        """The model with other values. An initial value such as "N - 1" follows its parameters."""
+        """The model with other values, under any spelling of their names."""
         names = Names(map(str, (*self.model.parameters, *self.model.states)))
-        for typed in values:
+        given = {}
+        for typed, value in values.items():
             if self.vocabulary.names.find(typed) in self.vocabulary.definitions:
                 raise InputError(f"{typed} is a definition; set the parameters that it is made of")
-        given = {fields.one_of("parameter or state", k, names): x for k, x in values.items()}
-        model = self.model.with_values(given)
-        parameters = {str(name): value for name, value in model.parameters.items()}
-        return model.with_values(_numbers(self.initial, parameters, self.vocabulary) | given)
+            given[fields.one_of("parameter or state", typed, names)] = value
+        return self.model.with_values(given)
 
 
 def read_model_file(path: Path | str) -> ModelFile:
@@ -68,15 +66,16 @@ def _interpreted(document: dict[str, Any], stem: str) -> ModelFile:
     def by_state(key: str) -> dict[str, str]:
         return _section(document, key, fields.formula_text, lambda k: _state(k, states))
 
-    initial = by_state("initial")
-    if missing := [state for state in equations if state not in initial]:
+    initial = _formulas(by_state("initial"), vocabulary, "initial")
+    if missing := [str(state) for state in _by_symbol(equations) if state not in initial]:
         raise InputError(f"initial: give a value for {', '.join(missing[:10])}")
-    slopes = _numbers(by_state("initial_slope"), parameters, vocabulary, "initial_slope")
+    slopes = _formulas(by_state("initial_slope"), vocabulary, "initial_slope")
+    values = _by_symbol(parameters)
     with located("infected"):
         listed = ",".join(fields.text_list(document.get("infected", []))).split(",")
         infected = [fields.one_of("state", name, states) for name in listed if name.strip()]
     with located("order"):
-        order = _order(document.get("order", 1), list(equations), slopes)
+        order = _order(document.get("order", 1), list(_by_symbol(equations)), slopes)
     with located("name"):
         name = fields.words(document.get("name", "")) or fields.words(stem)
     with located("time_unit"):
@@ -85,11 +84,12 @@ def _interpreted(document: dict[str, Any], stem: str) -> ModelFile:
         name=name,
         title=name,
         equations=_formulas(equations, vocabulary, "equations"),
-        parameters=_by_symbol(parameters),
-        initial=_by_symbol(_numbers(initial, parameters, vocabulary)),
+        parameters=values,
+        initial=_numbers(initial, values, "initial"),
+        derived={state: formula for state, formula in initial.items() if formula.free_symbols},
         infected=tuple(_by_symbol(dict.fromkeys(infected))),
         order=order,
-        initial_slope=_by_symbol(slopes),
+        initial_slope=_numbers(slopes, values, "initial_slope"),
         time_unit=time_unit,
     )
     with located("assume"):
@@ -101,7 +101,7 @@ def _interpreted(document: dict[str, Any], stem: str) -> ModelFile:
     if strangers := [str(state) for state in gains if state not in model.infected]:
         raise InputError(f"new_infections.{strangers[0]}: it is not listed in infected")
     statements = read_statements(document.get("claims", []), model, vocabulary)
-    return ModelFile(model, vocabulary, equations, initial, assumptions, gains or None, statements)
+    return ModelFile(model, vocabulary, equations, assumptions, gains or None, statements)
 
 
 def _declarations(
@@ -166,7 +166,7 @@ def _parameter(value: Any) -> float:
     return number
 
 
-def _order(value: Any, states: list[str], slopes: Mapping[str, float]) -> float | tuple[float, ...]:
+def _order(value: Any, states: list[sp.Symbol], slopes: Values) -> float | tuple[float, ...]:
     several = isinstance(value, list)
     orders = [fields.number(entry) for entry in (value if several else [value] * len(states))]
     if len(orders) != len(states):
@@ -195,24 +195,18 @@ def _formulas(
     return _by_symbol(formulas)
 
 
-def _numbers(
-    texts: Mapping[str, str],
-    parameters: Mapping[str, float],
-    vocabulary: Vocabulary,
-    key: str = "initial",
-) -> dict[str, float]:
+def _numbers(formulas: Values, parameters: Values, key: str) -> dict[sp.Symbol, float]:
     """The values of formulas in the parameters."""
     numbers = {}
-    for state, text in texts.items():
+    for state, formula in formulas.items():
         with located(f"{key}.{state}"):
-            formula = vocabulary.formula(text)
-            used = sorted(map(str, formula.free_symbols))
-            if strangers := [name for name in used if name not in parameters]:
-                raise InputError(f"it can use parameters only, but depends on {strangers[0]}")
-            if used:
-                values = {name: exact(parameters[name]) for name in used}
-                formula = vocabulary.fixing(values).formula(text)
-            numbers[state] = fields.finite(formula)
+            if strangers := [str(name) for name in formula.free_symbols if name not in parameters]:
+                raise InputError(f"it can use parameters only, but depends on {min(strangers)}")
+            if formula.is_number:
+                numbers[state] = fields.finite(formula)
+            else:
+                used = {name: parameters[name] for name in formula.free_symbols}
+                numbers[state] = starting_values(used, {state: formula})[state]
     return numbers
 
 

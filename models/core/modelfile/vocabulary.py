@@ -38,7 +38,8 @@ class Vocabulary:
 
     def __init__(self, symbols: Iterable[str], definitions: Mapping[str, str]) -> None:
         self.definitions = dict(definitions)
-        self._terms = {name: Term(sp.Symbol(name, real=True)) for name in (*symbols, TIME.name)}
+        self._symbols = list(symbols)
+        self._terms = {n: Term(sp.Symbol(n, real=True)) for n in (*self._symbols, TIME.name)}
         self.names = Names([*self._terms, *definitions])
         self._uses: dict[str, list[str]] = {}
         for name, text in definitions.items():
@@ -52,7 +53,7 @@ class Vocabulary:
                 f"definitions.{cycle[0]}: the definition is circular ({' -> '.join(cycle[:20])}); "
                 "write one of them with states and parameters only"
             ) from None
-        self._fixed: set[str] = set()
+        self._fixed: dict[str, sp.Expr] = {}
         self._define(set(definitions))
 
     def _define(self, stale: set[str]) -> None:
@@ -90,6 +91,10 @@ class Vocabulary:
         """The same, with these names standing for these formulas."""
         changed = copy.copy(self)
         changed._terms = self._terms | {name: Term(value) for name, value in values.items()}
-        changed._fixed = self._fixed | set(values)
+        changed._fixed = self._fixed | dict(values)
         changed._define(set(values))
         return changed
+
+    def redefining(self, name: str, text: str) -> Vocabulary:
+        """The same, with another text for one definition."""
+        return Vocabulary(self._symbols, self.definitions | {name: text}).fixing(self._fixed)

@@ -8,9 +8,9 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
-from reproductions.audit.cli import audit, show, simulate
+from reproductions.audit.cli import analyze, audit, check, example, export, show, simulate
 
-COMMANDS = (audit, show, simulate)
+COMMANDS = (audit, show, simulate, analyze, check, example, export)
 
 
 class _Parser(argparse.ArgumentParser):

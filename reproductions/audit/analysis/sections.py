@@ -1,0 +1,191 @@
+"""The parts of an analysis. Each is worked out within a budget, with a numerical way out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from models.core import InputError, System, equilibria
+from models.core.bifurcation import bifurcation
+from models.core.disease_free import counters
+from models.core.equilibria import conserved_totals
+from reproductions.audit.analysis.threshold import Section, by_algebra, by_numbers, special_case
+from reproductions.audit.checks import positive
+from reproductions.audit.shares import share_conditions
+from reproductions.audit.spectrum import classified
+from reproductions.audit.subject import Subject
+from reproductions.audit.worker import Worker
+
+FORMAT = 1
+
+
+def analyze(subject: Subject, *, seconds: float) -> Section:
+    """The analysis JSON. `seconds` is the processor time that each attempt at a part may take."""
+    model = subject.model
+    model.require_no_events()
+    special_case(subject)
+    if model.autonomous and model.initial_vector.any():
+        model.kernels.rhs(0.0, model.initial_vector, model.parameter_vector)
+    notes: list[str] = []
+    if zeros := [p.name for p, value in model.parameters.items() if value == 0]:
+        notes.append(f"The formulas are for {' = '.join(zeros)} = 0.")
+    document: Section = {
+        "format": FORMAT,
+        "model": model.name,
+        "order": model.order,
+        "parameters": {p.name: value for p, value in model.parameters.items()},
+        "r0": {"formula": None, "value": None},
+        "equilibria": [],
+        "bifurcation": None,
+    }
+    with Worker(subject, seconds) as worker:
+        parts = _Parts(worker, notes)
+        document["positivity"] = parts.first("Positivity", _positivity, True, False)
+        document["conserved"] = parts.first("Conserved totals", _conserved, None)
+        if not model.autonomous:
+            notes.append("The equations depend on time, so R0 and equilibria do not apply.")
+            return document | {"notes": notes}
+        if model.infected:
+            document["r0"] = parts.r0() or document["r0"]
+        else:
+            notes.append("R0 needs the infected classes: name them with --infected A,B.")
+        found = parts.first("Equilibria", _equilibria, True, False) or {}
+        document |= found
+        if (r0 := document["r0"])["value"] is not None:
+            if added := r0["infected"][len(model.infected) :]:
+                notes.append(f"{', '.join(added)} can relapse, so it counts as infected.")
+            document["bifurcation"] = parts.first("Bifurcation", _bifurcation, r0)
+    return document | {"notes": notes}
+
+
+class _Parts:
+    def __init__(self, worker: Worker, notes: list[str]) -> None:
+        self.worker, self.notes = worker, notes
+
+    def first(self, title: str, task: Any, *variants: Any) -> Any:
+        """The result of the first variant of `task` that finishes. Later ones are numerical."""
+        for position, variant in enumerate(variants, 1):
+            attempt = self.worker.attempt(task, variant)
+            if attempt.stopped is None:
+                return attempt.result
+            if attempt.refused or position == len(variants):
+                self.notes.append(f"{title}: no result, as {attempt.stopped}.")
+                break
+            self.notes.append(
+                f"{title}: the answer is numerical; the algebra was stopped, as {attempt.stopped}."
+            )
+        return None
+
+    def r0(self) -> Section | None:
+        exact = self.worker.attempt(by_algebra)
+        if exact.stopped is None:
+            return exact.result
+        best = exact
+        if not (exact.result and exact.result["sensitivity"]):
+            numerical = self.worker.attempt(by_numbers)
+            best = numerical if numerical.result or not exact.result else exact
+        if best.result is None:
+            self.notes.append(f"R0: no result, as {best.stopped}.")
+        else:
+            self.notes.append(
+                f"R0: the answer is numerical; there is no formula, as {exact.stopped}."
+            )
+        return best.result
+
+
+def _positivity(subject: Subject, general: bool) -> Iterator[Section]:
+    model = special_case(subject)
+    if np.max(model.order) > 1:
+        raise InputError("above order 1 the signs of the rates do not decide it")
+    assumed = subject.file.assumptions if subject.file else ()
+    gone = {p: x for p, x in subject.model.exact_parameters.items() if p not in model.parameters}
+    when = [*(sp.S(c.xreplace(gone)) for c in assumed), *share_conditions(model)]
+    when = [condition for condition in when if condition.free_symbols]
+    outcome = positive(model, when=when) if general else None
+    if outcome is None or not outcome.holds:
+        # Far from the given values the parameters may mean nothing.
+        general, when, outcome = (
+            False,
+            [],
+            positive(model.specialised(model.name, model.parameters)),
+        )
+    yield {
+        "holds": outcome.holds,
+        "evidence": outcome.evidence.value,
+        "for_all_parameters": general,
+        "when": list(map(str, when)),
+        "detail": outcome.computed,
+        "counterexample": outcome.counterexample and dict(outcome.counterexample),
+    }
+
+
+def _conserved(subject: Subject, _: None) -> Iterator[list[Section]]:
+    model = special_case(subject)
+    totals = conserved_totals(model)
+    yield [{"total": str(t), "value": float(t.xreplace(dict(model.initial)))} for t in totals]
+
+
+def _without_counters(model: System) -> System:
+    return model.specialised(model.name, dict.fromkeys(counters(model), 0))
+
+
+def _equilibria(subject: Subject, eliminate: bool) -> Iterator[Section]:
+    whole = special_case(subject)
+    model = _without_counters(whole)
+    found = equilibria(model, eliminate=eliminate)
+    entries = []
+    for point in found:
+        stable, words = classified(model, point)
+        entries.append(
+            {
+                "state": point.state,
+                "stable": stable,
+                "stability": words,
+                "isolated": point.isolated,
+                "disease_free": not any(point.state[s.name] for s in model.infected)
+                if model.infected
+                else None,
+                "eigenvalues": [[root.real, root.imag] for root in map(complex, point.eigenvalues)],
+            }
+        )
+    rational = all(rate.is_rational_function(*model.states) for rate in model.rhs)
+    yield {
+        "equilibria": entries,
+        "exhaustive": all(point.exhaustive for point in found) and eliminate and rational,
+        "counters": [state.name for state in whole.states if state not in model.states],
+    }
+
+
+def _bifurcation(subject: Subject, r0: Section) -> Iterator[Section]:
+    model = _without_counters(special_case(subject))
+    infected = tuple(state for state in model.states if state.name in r0["infected"])
+    # The equilibria, and so the direction, do not depend on the order.
+    model = replace(model, order=1.0, infected=infected)
+    found = bifurcation(model, _transmission_parameter(model, r0["sensitivity"] or {}))
+    yield {
+        "direction": found.direction.value,
+        "parameter": found.parameter,
+        "critical": found.critical,
+        "a": found.a,
+        "b": found.b,
+    }
+
+
+def _transmission_parameter(model: System, indices: dict[str, float]) -> sp.Symbol | None:
+    """One that raises R0 and scales a contact term, by preference one called beta."""
+    states, rates = set(model.states), [model.equations[state] for state in model.infected]
+    options = [
+        parameter
+        for parameter in model.parameters
+        if indices.get(parameter.name, 0) > 0
+        and any(rate.diff(parameter).free_symbols & states for rate in rates)
+    ]
+    return min(
+        options,
+        key=lambda p: (not p.name.startswith(("beta", "β")), -indices[p.name]),
+        default=None,
+    )

@@ -1,0 +1,92 @@
+"""Claims about which way solutions move: `positive`, `invariant` and `lyapunov`."""
+
+from __future__ import annotations
+
+import numpy as np
+import sympy as sp
+
+from models.core import System
+from models.core.disease_free import named_total
+from models.core.equilibria import conserved_totals
+from models.core.system import exact
+from reproductions.audit.checks import invariant, lyapunov
+from reproductions.audit.outcome import Outcome, text
+from reproductions.audit.paper.kind import Kind, undecided, witness_of
+from reproductions.audit.paper.mends import Mend
+from reproductions.audit.paper.reading import Reading, informative
+
+_ABOVE_ONE = "above order 1 a solution has momentum, so the signs of the rates do not decide this"
+
+
+class Invariant(Kind):
+    """With no region, this is the claim that no state turns negative."""
+
+    def check(self, reading: Reading) -> Outcome:
+        model, region = reading.model, informative(reading.conditions("region"))
+        if sp.false in region:
+            return undecided(invariant(model, [], when=reading.when), "the region is empty")
+        outcome = invariant(model, region, when=reading.when)
+        if np.max(model.order) > 1:
+            return undecided(outcome, _ABOVE_ONE)
+        orders = set(np.atleast_1d(model.order).tolist())
+        flat = all(_is_linear(wall.lhs - wall.rhs, model) for wall in region)
+        if region and orders != {1} and not (flat and len(orders) == 1):
+            reason = "the rates on the boundary decide this only for one order and flat walls"
+            return undecided(outcome, reason)
+        return outcome
+
+    def admits(self, mend: Mend, failures: list[Outcome]) -> bool:
+        # Another sign or state gives another region, not a mend of this one.
+        return mend.change == "parameter" and mend.key != "when"
+
+
+def _is_linear(formula: sp.Expr, model: System) -> bool:
+    return not any(formula.diff(state).has(*model.states) for state in model.states)
+
+
+class Lyapunov(Kind):
+    def check(self, reading: Reading) -> Outcome:
+        model, function = reading.model, reading.formula("function")
+        region = informative(reading.conditions("region"))
+        outcome = lyapunov(model, function, region, when=reading.when)
+        if outcome.holds is False and (sizes := _population_sizes(model)):
+            outcome = lyapunov(model, function, [*region, *sizes], when=reading.when)
+        if np.max(model.order) > 1:
+            return undecided(outcome, _ABOVE_ONE)
+        return outcome
+
+    def explain(self, outcome: Outcome) -> None:
+        if np.min(self.reading.model.order) < 1:
+            self.audit.note(
+                "At a fractional order, what is checked is grad V . f <= 0. For a convex V and "
+                "one order, that bounds the Caputo derivative of V."
+            )
+        if outcome.holds and not self.reading.formula("function").has(*self.reading.model.states):
+            self.audit.note(f"{text(self.reading.formula('function'))} depends on no state.")
+
+    def admits(self, mend: Mend, failures: list[Outcome]) -> bool:
+        function = mend.reading.formula("function")
+        if mend.key in ("when", "region"):
+            return mend.key == "when" and mend.change == "direction"
+        # Most functions fall if enough is subtracted, so only Volterra's form has signs to mend.
+        if mend.change == "state" or (mend.change == "sign" and not function.has(sp.log)):
+            return False
+        if mend.reading.when != self.reading.when:
+            return False
+        if mend.reading.conditions("region") != self.reading.conditions("region"):
+            return False
+        if function.free_symbols & set(self.reading.model.states) != (
+            self.reading.formula("function").free_symbols & set(self.reading.model.states)
+        ):
+            return False
+        rate = mend.reading.model.derivative(function)
+        return not any(
+            sp.N(rate.xreplace(witness_of(f)), 30, chop=True).is_positive for f in failures
+        )
+
+
+def _population_sizes(model: System) -> list[sp.Basic]:
+    """The size of each closed population whose size the equations take for granted: N, or 1."""
+    start = {state: exact(value) for state, value in model.initial.items()}
+    sizes = {total: named_total(model, total.xreplace(start)) for total in conserved_totals(model)}
+    return [sp.Eq(total, size) for total, size in sizes.items() if size.is_Symbol or size == 1]

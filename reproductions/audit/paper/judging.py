@@ -1,0 +1,198 @@
+"""From a model file's claims to audit records, each judged in a process that can be stopped."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from models.core import InputError, SolverError
+from models.core.modelfile import ModelFile, Statement
+from reproductions.audit.claims import Claim
+from reproductions.audit.judge import Audit
+from reproductions.audit.outcome import CheckError, Outcome
+from reproductions.audit.paper.flow_claims import Invariant, Lyapunov
+from reproductions.audit.paper.kind import Kind
+from reproductions.audit.paper.mends import Mend, mends
+from reproductions.audit.paper.point_claims import Equilibrium, Stable
+from reproductions.audit.paper.r0_claim import R0
+from reproductions.audit.paper.reading import Reading, read_claim
+from reproductions.audit.paper.value_claim import Value
+from reproductions.audit.records import Record, record
+from reproductions.audit.subject import Subject
+from reproductions.audit.verdicts import Evidence, Verdict
+from reproductions.audit.worker import Worker
+
+# Mends that are looked at, and of those the ones that are put to a full check.
+MAX_MENDS = 3000
+MAX_CHECKED_MENDS = 60
+
+_KINDS: dict[str, type[Kind]] = {
+    "positive": Invariant,
+    "invariant": Invariant,
+    "equilibrium": Equilibrium,
+    "r0": R0,
+    "stable": Stable,
+    "lyapunov": Lyapunov,
+    "value": Value,
+}
+# A record, and what the HTML report shows beside it.
+Judged = tuple[Record, Any]
+
+
+def judge_file(subject: Subject, *, seconds: float, html: bool = False) -> Iterator[Judged]:
+    """The record of each claim. `seconds` is the processor time that one claim may take."""
+    with Worker(subject, seconds) as worker:
+        for statement in _file(subject).statements:
+            attempt = worker.attempt(_judged, statement, html)
+            if attempt.result is None:
+                audit = _without_verdict(statement, attempt.stopped or "", attempt.refused)
+                if not attempt.refused and statement.kind != "value":
+                    audit.notes += filter(None, [worker.attempt(_at_file_values, statement).result])
+                yield _record(_file(subject), statement, audit), None
+                continue
+            if attempt.stopped:
+                remark = f"The search for a mend or a true statement stopped: {attempt.stopped}."
+                attempt.result[0]["notes"].append(remark)
+            yield attempt.result
+
+
+def _file(subject: Subject) -> ModelFile:
+    if subject.file is None:
+        raise InputError("claims are read from a .toml model file; 'epiaudit example' prints one")
+    return subject.file
+
+
+def _without_verdict(statement: Statement, cause: str, refused: bool) -> Audit:
+    audit, reason = Audit(), cause if refused else f"the check was stopped: {cause}"
+    outcome = Outcome(None, Evidence.SEARCHED, _wording(statement), "", "no check was completed")
+    audit.reconstruction(outcome, missing=reason)
+    return audit
+
+
+def _judged(subject: Subject, statement: Statement, html: bool) -> Iterator[Judged]:
+    """The verdict as printed comes first, so that it survives a search that runs away."""
+    file, audit = _file(subject), Audit()
+
+    def so_far() -> Judged:
+        if not html:
+            return _record(file, statement, audit), None
+        from reproductions.audit.report import presentation
+
+        return _record(file, statement, audit), presentation(audit)
+
+    reading = read_claim(file, statement)
+    kind = _KINDS[statement.kind](reading, audit)
+    outcome = kind.check(reading)
+    if outcome.holds is None:
+        audit.reconstruction(outcome, missing=outcome.computed)
+    else:
+        audit.printed(outcome)
+    kind.explain(outcome)
+    if statement.kind != "value":
+        audit.assume(**{str(share.lhs): f"below {share.rhs}" for share in reading.shares})
+    yield so_far()
+    if outcome.holds is False:
+        if statement.kind != "value":
+            audit.notes += _likely_causes(reading)
+        if mended := _first_mend(kind, outcome):
+            audit.correction(*mended)
+        elif (truth := kind.instead()) and truth[0].holds:
+            audit.instead(*truth)
+        yield so_far()
+
+
+def _first_mend(kind: Kind, failure: Outcome) -> tuple[Outcome, str] | None:
+    failures, checked = [failure], 0
+    for mend in itertools.islice(mends(kind.reading), MAX_MENDS):
+        if checked < MAX_CHECKED_MENDS and (outcome := _tried(kind, mend, failures)) is not None:
+            checked += 1
+            if outcome.holds:
+                return outcome, mend.words
+            failures += [outcome] * (outcome.holds is False)
+    return None
+
+
+def _tried(kind: Kind, mend: Mend, failures: list[Outcome]) -> Outcome | None:
+    try:
+        return kind.verify(mend) if kind.admits(mend, failures) else None
+    except (InputError, SolverError, CheckError, ZeroDivisionError):
+        # A changed symbol can make a formula meaningless, as in 1/(mu - mu).
+        return None
+
+
+def _likely_causes(reading: Reading) -> list[str]:
+    """Ways in which the file, and not the paper, may be what makes a claim fail."""
+    file, statement, model = reading.file, reading.statement, reading.model
+    texts = list(statement.texts.values())
+    texts += [file.vocabulary.definitions[n] for n in file.vocabulary.definitions_behind(texts)]
+    named = {name for text in texts for name in file.vocabulary.names_in(text)}
+    idle = [p.name for p in model.parameters if p.name in named and not model.rhs.has(p)]
+    causes = [
+        f"{name} is in no equation, so it ranges over all values on its own. If it stands for a "
+        "formula, move it to [definitions]."
+        for name in idle
+    ]
+    zeros = {p: x for p, x in model.exact_parameters.items() if x == 0 and model.rhs.has(p)}
+    try:
+        if zeros and _checked(read_claim(file, statement, zeros)).holds:
+            conditions = ", ".join(f'"{parameter} = 0"' for parameter in zeros)
+            causes.append(
+                "Claims range over positive parameters. This one holds with those that are 0 in "
+                f"the file kept at 0: say so with when = [{conditions}]."
+            )
+    except (InputError, SolverError):
+        pass
+    return causes
+
+
+def _checked(reading: Reading) -> Outcome:
+    return _KINDS[reading.statement.kind](reading, Audit()).check(reading)
+
+
+def _at_file_values(subject: Subject, statement: Statement) -> Iterator[str]:
+    """The numerical answer, where the one over all parameters is out of reach."""
+    file = _file(subject)
+    reading = read_claim(file, statement, file.model.exact_parameters)
+    if statement.kind == "r0":
+        split = R0(reading, Audit()).split
+        printed = float(reading.formula("formula").xreplace(split.disease_free))
+        yield f"At the file's values the formula is {printed:.6g}, and R0 is {split.value():.6g}."
+    elif (outcome := _checked(reading)).holds is not None:
+        result = "holds" if outcome.holds else f"fails: {outcome.computed}"
+        yield f"At the file's own values the claim {result}."
+
+
+def _record(file: ModelFile, statement: Statement, audit: Audit) -> Record:
+    # "R0 = R0" would say nothing.
+    if (typed := statement.texts.get(("formula", ""))) in file.vocabulary.definitions:
+        texts = {**statement.texts, ("formula", ""): file.vocabulary.definitions[typed]}
+        statement = replace(statement, texts=texts)
+    claim = Claim(statement.id, statement.source, audit.verdict, _wording(statement))
+    # A file's author is asked for no pinned witness or snippet, and expects each claim to hold.
+    extras = {"kind": statement.kind, "expected": Verdict.HOLDS.value, "problems": []}
+    return record(claim, file.model.name, audit) | extras
+
+
+def _wording(statement: Statement) -> str:
+    if statement.wording:
+        return statement.wording
+
+    def joined(key: str, lead: str = "") -> str:
+        texts = " and ".join(statement.under(key).values())
+        return lead + texts if texts else ""
+
+    entries = {**statement.under("point"), **statement.under("printed")}
+    point = ", ".join(f"{name} = {text}" for name, text in entries.items())
+    moment = "equilibrium" if statement.time is None else f"t = {statement.time:g}"
+    words = {
+        "positive": "No state turns negative",
+        "invariant": f"The region {joined('region')} is positively invariant",
+        "equilibrium": f"({point}) is an equilibrium",
+        "r0": f"R0 = {joined('formula')}",
+        "stable": f"({point}) is locally asymptotically stable",
+        "lyapunov": f"{joined('function')} does not increase{joined('region', ' where ')}",
+        "value": f"At {moment}, {point}",
+    }[statement.kind]
+    return " ".join(f"{words}{joined('when', ' when ')}.".split())
