@@ -48,11 +48,10 @@ def _roots(caption: str, beta2: float) -> Scenario:
     )
 
 
-def _media(caption: str, m1: float, m2: float) -> Scenario:
-    names = "beta1 mu alpha gamma1 beta2 gamma2 xi chi m1 m2"
-    return Scenario(
-        _with(REDUCED, names, 0.9, 0.05, 0.05, 0.05, 0.3, 0.1, 0.1, 0.04, m1, m2), caption
-    )
+def _media(caption: str, model: System, **pressure: float) -> Scenario:
+    names = "beta1 mu alpha gamma1 beta2 gamma2 xi chi"
+    model = _with(model, names, 0.9, 0.05, 0.05, 0.05, 0.3, 0.1, 0.1, 0.04)
+    return Scenario(model.with_values(pressure), caption, until=600.0)
 
 
 # The text gives nu = 0, so chi = mu.
@@ -86,6 +85,6 @@ FIGURES = {
     "4.10": Scenario(_FIGURE_4_9.with_values({"xi": 0.1}), "Education, R0' < 1"),
     "4.11": _roots("The two roots for b against m2: Rb' < 1", 0.3),
     "4.12": _roots("The two roots for b against m2: Rb' > 1", 0.8),
-    "4.13": _media("Media pressure toward bulimia", 0, 0.05),
-    "4.14": _media("Media pressure toward anorexia", 0.05, 0),
+    "4.13": _media("Media pressure toward bulimia", BULIMIA_MEDIA, m2=0.05),
+    "4.14": _media("Media pressure toward anorexia", REDUCED, m1=0.05, m2=0),
 }

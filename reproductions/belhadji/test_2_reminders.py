@@ -1,0 +1,219 @@
+"""Chapters 2 and 3: the textbook results that are quoted.
+
+A check takes a matrix of a given order, so the theorems on matrices are checked for every matrix
+of orders 2 and 3. The arguments themselves do not depend on the order.
+"""
+
+import sympy as sp
+
+from models.core import (
+    TIME,
+    System,
+    characteristic_coefficients,
+    hurwitz_conditions,
+    next_generation,
+    symbols,
+)
+from models.sabr import MODEL, m1, m2
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    Run,
+    all_of,
+    by_theorem,
+    contradicted_by,
+    equivalent,
+    identity,
+    implies,
+    invariant,
+    lyapunov,
+    ode_snippet,
+    positive,
+    stable,
+    tends_to,
+    unstable,
+)
+
+ORDERS = (2, 3)
+x, k, epsilon = symbols("x k epsilon")
+
+
+def matrix(name, rows, columns):
+    return sp.Matrix(rows, columns, lambda i, j: symbols(f"{name}{i + 1}{j + 1}")[0])
+
+
+def metzler(order):
+    """A general Metzler matrix, and the signs of its entries."""
+    A = matrix("a", order, order)
+    diagonal = list(A.diagonal())
+    return A, {"real": diagonal, "nonnegative": [entry for entry in A if entry not in diagonal]}
+
+
+def with_decreasing_vector(order):
+    """The general Metzler matrix with A b = -c for some b >> 0 and c >> 0, and its free signs."""
+    A, signs = metzler(order)
+    equations = A * matrix("b", order, 1) + matrix("c", order, 1)
+    diagonal = sp.solve(list(equations), signs["real"])
+    return A.xreplace(diagonal), {"nonnegative": signs["nonnegative"]}
+
+
+def solutions_avoid_the_boundary(order):
+    """A non-negative solution of A x + c = 0 with c >> 0 has no zero entry."""
+    A, signs = metzler(order)
+    vector = matrix("x", order, 1)
+    rows = A * vector + matrix("c", order, 1)
+    return implies(
+        [row.xreplace({entry: 0}) > 0 for row, entry in zip(rows, vector, strict=True)],
+        nonnegative=[*signs["nonnegative"], *vector],
+    )
+
+
+def decreasing_vector_suffices(order):
+    """Assertion 3 gives assertions 1 and 2."""
+    A, signs = with_decreasing_vector(order)
+    minus_inverse = -A.adjugate(method="berkowitz") / A.det(method="berkowitz")
+    return all_of(
+        implies([condition > 0 for condition in hurwitz_conditions(A)], **signs),
+        implies([entry >= 0 for entry in minus_inverse], **signs),
+    ).worded(f"in order {order}, A b << 0 for some b >> 0 makes A stable and -A^-1 >= 0")
+
+
+@claim("belhadji.positivity-criterion", at="Proposition 1", expect=Verdict.CORRECTED)
+def test_positivity_criterion(audit):
+    """If X_j >= 0 wherever x_j = 0, the solution has x_j >= 0 (checked on x' = -k x)."""
+    model = System("decay", {x: -k * x}, {k: 1}, {x: 1})
+    (x0,) = symbols("x0")
+    solution = x0 * sp.exp(-k * TIME)
+    audit.also(
+        identity(model.equations[x].xreplace({x: solution}), solution.diff(TIME), "x'", real=[x0]),
+        "x0 exp(-k t) solves the equation, whose rate is 0 at x = 0.",
+    )
+    audit.printed(implies(solution >= 0, real=[x0], witness={"x0": -1, "k": 1, "t": 1}))
+    audit.correction(positive(model), "The start must be non-negative too.")
+
+
+@claim("belhadji.lasalle", at="Theorem 2 of chapter 2", expect=Verdict.CORRECTED)
+def test_invariance_principle_on_an_open_set(audit):
+    """If V' <= 0 on an open, positively invariant set, every bounded solution in it tends to the
+    largest invariant subset L of the points of that set where V' = 0."""
+    model = System("logistic", {x: x * (1 - x**2)}, {}, {x: 0.5})
+    rate, V = model.equations[x], -(x**2)
+    finding = contradicted_by(
+        "every bounded solution in the open set tends to L",
+        "Take x' = x (1 - x^2) and V = -x^2 on the invariant interval (-1, 1). There V' <= 0, with "
+        "equality only at 0, so L = {0}. But the solution from 1/2 increases.",
+        identity([0, 0, 0], [rate.subs(x, end) for end in (-1, 0, 1)], "x' at -1, 0, 1"),
+        implies(model.derivative(V) < 0, when=[x**2 < 1, sp.Ne(x, 0)], real=[x]),
+        implies(rate > 0, when=[x < 1]),
+        values={x: "1/2"},
+    )
+    snippet = ode_snippet(model, "end = solve(20).y[0, -1]\nprint(end)\nassert end > 0.99")
+    audit.printed(finding.shown_by(snippet=snippet, run=Run(model, 10)))
+    audit.correction(
+        all_of(
+            invariant(model, [x <= 1]),
+            lyapunov(model, V, [x <= 1]),
+            identity(0, model.derivative(V).subs(x, 1), "V'(1)"),
+            stable(model, [1]),
+        ),
+        "The solution must stay in a compact subset, as it does in the closed tetrahedron of "
+        "chapter 4. On the example's closed interval, L contains the true limit 1.",
+    )
+
+
+@claim("belhadji.metzler", at="Theorem 3", expect=Verdict.HOLDS)
+def test_stable_metzler_matrices(audit):
+    """For a Metzler matrix A these are equivalent: (1) A is stable; (2) -A^-1 >= 0; (3) A b << 0
+    for some b >> 0; (5) A x + c = 0 has a solution x >> 0 for c >> 0 (checked in orders 2 and
+    3)."""
+    audit.printed(
+        by_theorem(
+            "the assertions are equivalent for every Metzler matrix of order 2 or 3",
+            "(3) gives (1) and (2), as checked. (2) gives (5), as a non-negative solution has no "
+            "zero entry, and (5) gives (3) with b = x. Under (1), A - t I is an invertible "
+            "Metzler matrix for all t >= 0. The solution of (A - t I) x + c = 0 is positive for "
+            "large t, continuous, and cannot reach the boundary, so it is positive at t = 0: that "
+            "is (5).",
+            *map(decreasing_vector_suffices, ORDERS),
+            *map(solutions_avoid_the_boundary, ORDERS),
+        )
+    )
+    audit.note("Assertion 4 repeats assertion 3 word for word.")
+
+
+@claim("belhadji.varga", at="Theorem 4", expect=Verdict.HOLDS)
+def test_regular_splittings(audit):
+    """If F >= 0 and V is a stable Metzler matrix, F + V is stable exactly when the spectral radius
+    of -F V^-1 is below 1 (checked in orders 2 and 3)."""
+
+    def singular_at_eigenvalues(order):
+        F, V = matrix("f", order, order), matrix("v", order, order)
+        # k I + F V^-1, times det V so that it stays polynomial.
+        scaled = k * V.det() * sp.eye(order) + F * V.adjugate()
+        return identity(
+            scaled * V, k * V.det() * (V + F / k), "(k I + F V^-1) V det V", real=list(V)
+        )
+
+    audit.printed(
+        by_theorem(
+            "F + V is stable exactly when rho(-F V^-1) < 1, in orders 2 and 3",
+            "V + F/k is singular exactly when k is an eigenvalue of -F V^-1. That matrix is "
+            "non-negative, so by Perron and Frobenius its spectral radius is an eigenvalue. If F "
+            "+ V is stable, the vector b of Theorem 3 serves for V + F/k too, for all k >= 1, so "
+            "the radius is below 1. If it is below 1, the solution of (V + F/k) x + c = 0 is "
+            "positive for large k and cannot reach the boundary as k falls to 1, so F + V is "
+            "stable by Theorem 3.",
+            *map(singular_at_eigenvalues, ORDERS),
+            *map(decreasing_vector_suffices, ORDERS),
+            *map(solutions_avoid_the_boundary, ORDERS),
+        )
+    )
+    F, (V, signs) = matrix("f", 2, 2), with_decreasing_vector(2)
+    _, minus_trace, determinant = characteristic_coefficients(-F * V.adjugate() / V.det())
+    audit.also(
+        equivalent(
+            [condition > 0 for condition in hurwitz_conditions(F + V)],
+            [-minus_trace < 2, 1 + minus_trace + determinant > 0],
+            nonnegative=[*F, *signs["nonnegative"]],
+        ),
+        "In order 2, the Routh-Hurwitz conditions for F + V are those for both real eigenvalues "
+        "of -F V^-1 to be below 1.",
+    )
+
+
+@claim("belhadji.varga:threshold", at="Theorem 1 of chapter 3 (both results)", expect=Verdict.HOLDS)
+def test_next_generation_theorem(audit):
+    """At a disease-free state the Jacobian is block triangular, F >= 0, V is Metzler with
+    -V^-1 >= 0, and the state is stable if R0 < 1 and unstable if R0 > 1 (checked on (4.2) without
+    media)."""
+    model = MODEL.specialised("sabr-without-media", {m1: 0, m2: 0})
+    found = next_generation(model)
+    F, V, point = found.F, -found.V, found.disease_free
+    infected = sp.Matrix([model.equations[state] for state in model.infected])
+    healthy = [state for state in model.states if state not in model.infected]
+    audit.printed(
+        identity(sp.zeros(2, 2), infected.jacobian(healthy).xreplace(point), "lower left block"),
+        implies([entry >= 0 for entry in (*F, V[0, 1], V[1, 0], *-V.inv())]),
+        stable(model, point, when=[found.r0 < 1]),
+        unstable(model, point, when=[found.r0 > 1]),
+    )
+
+
+@claim("belhadji.exponential-bound", at="Proof 1, in chapter 3", expect=Verdict.CORRECTED)
+def test_decay_at_the_spectral_abscissa(audit):
+    """For a stable Metzler matrix V with largest real part alpha(V), some K has
+    |exp(t V) y| <= K exp(alpha(V) t) |y| for all y and t >= 0."""
+    V = sp.Matrix([[-1, 0], [1, -1]])
+    entry = (V * TIME).exp()[1, 0]
+    scaled = sp.simplify(entry / sp.exp(max(V.eigenvals()) * TIME))
+    audit.printed(
+        contradicted_by(
+            "exp(t V)/exp(alpha(V) t) is bounded",
+            "For V with rows (-1, 0) and (1, -1), one entry of that quotient grows without bound.",
+            tends_to(scaled, TIME, sp.oo, sp.oo),
+            values={"V": V.tolist()},
+        )
+    )
+    audit.correction(
+        tends_to(scaled * sp.exp(-epsilon * TIME), TIME, sp.oo, 0),
+        "A repeated eigenvalue needs a rate slightly above alpha(V). The integral still converges.",
+    )

@@ -1,0 +1,196 @@
+"""Section 4.2, local stability: the Jacobians of (4.6), and their characteristic polynomials."""
+
+import sympy as sp
+
+from models.core import characteristic_coefficients, hurwitz_conditions, symbols
+from models.sabr import SIMPLIFIED, a, alpha, b, beta1, beta2, chi, gamma1, gamma2, mu, r
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import equivalent, identity, implies, stable, unstable
+from reproductions.belhadji.sabr_analysis import coefficients, steady_states
+from reproductions.belhadji.sabr_formulas import (
+    E1,
+    E2,
+    E3,
+    IN_MODEL,
+    OMEGA,
+    R0,
+    Ra,
+    Rb,
+    lambda1,
+    lambda2,
+    rho1,
+    rho2,
+)
+
+(lambda_,) = symbols("lambda")
+# Entries that recur in the printed matrices.
+e2 = chi * lambda2 / (chi + gamma2)
+e3a = chi * lambda1 * rho1 / rho2
+e3b = chi * beta2 * alpha * lambda1 / rho2
+
+
+def block_at_e2():
+    return SIMPLIFIED.jacobian_at(steady_states(SIMPLIFIED).bulimic)[1:, 1:]
+
+
+@claim("belhadji.jacobian", at="Section 4.2, J(a, b, r)", expect=Verdict.CORRECTED)
+def test_general_jacobian(audit):
+    """The Jacobian of (4.6) is the printed matrix, whose second row starts with
+    -beta2 b - beta2 r + alpha and -beta2 a - beta2 r + (beta2 - mu - gamma2)."""
+    j11 = -2 * beta1 * a - beta1 * b - beta1 * r + (beta1 - mu - alpha - gamma1)
+    j21 = -beta2 * b - beta2 * r + alpha
+    j22 = -beta2 * a - beta2 * r + (beta2 - mu - gamma2)
+    J = sp.Matrix([[j11, -beta1 * a, -beta1 * a], [j21, j22, -beta2 * b], [gamma1, gamma2, -chi]])
+    audit.printed(identity(J, SIMPLIFIED.jacobian, "J", when=[OMEGA, IN_MODEL]))
+    J[1, 0], J[1, 1] = j21 + beta2 * r, j22 - 2 * beta2 * b
+    audit.correction(
+        identity(J, SIMPLIFIED.jacobian, "J"),
+        "Entry (2, 1) has no term -beta2 r, and entry (2, 2) lacks -2 beta2 b.",
+    )
+
+
+@claim("belhadji.dfe-eigenvalues:jacobian", at="Section 4.2, J0", expect=Verdict.HOLDS)
+def test_jacobian_at_the_disease_free_state(audit):
+    """J0 is the printed lower triangular matrix."""
+    J0 = sp.Matrix(
+        [[beta1 * (Ra - 1) / Ra, 0, 0], [alpha, beta2 * (Rb - 1) / Rb, 0], [gamma1, gamma2, -chi]]
+    )
+    audit.printed(identity(J0, SIMPLIFIED.jacobian_at(E1), "J0"))
+
+
+@claim("belhadji.dfe-eigenvalues:values", at="Section 4.2, after J0", expect=Verdict.CORRECTED)
+def test_eigenvalues_at_the_disease_free_state(audit):
+    """The eigenvalues of J0 are beta2 (Ra - 1)/Ra, beta1 (Ra - 1)/Ra and -chi."""
+    computed = (lambda_ * sp.eye(3) - SIMPLIFIED.jacobian_at(E1)).det(method="berkowitz")
+
+    def with_first_root(root):
+        product = (lambda_ - root) * (lambda_ - beta1 * (Ra - 1) / Ra) * (lambda_ + chi)
+        return identity(product, computed, "characteristic polynomial", when=[IN_MODEL])
+
+    audit.printed(with_first_root(beta2 * (Ra - 1) / Ra))
+    audit.correction(
+        with_first_root(beta2 * (Rb - 1) / Rb), "The eigenvalue with beta2 takes Rb, not Ra."
+    )
+
+
+@claim("belhadji.dfe-eigenvalues:threshold", at="Section 4.2, Conclusion", expect=Verdict.HOLDS)
+def test_linear_stability_threshold(audit):
+    """The eigenvalues of J0 are all negative exactly when R0 = max(Ra, Rb) < 1."""
+    conditions = hurwitz_conditions(SIMPLIFIED.jacobian_at(E1))
+    audit.printed(equivalent([condition > 0 for condition in conditions], R0 < 1))
+    audit.note(
+        "The printed equivalence is read as one about the linearisation. For R0 = 1, see Theorem 5."
+    )
+
+
+@claim("belhadji.e2-jacobian:matrix", at="Section 4.2, J(E2)", expect=Verdict.HOLDS)
+def test_jacobian_at_e2(audit):
+    """The Jacobian at E2 is the printed matrix; its block A has trace
+    -chi - chi lambda2/(chi + gamma2) and determinant
+    lambda2 chi^2/(chi + gamma2) + gamma2 chi lambda2/(chi + gamma2)."""
+    J = sp.Matrix([[rho1 / beta2, 0, 0], [alpha - e2, -e2, -e2], [gamma1, gamma2, -chi]])
+    _, minus_trace, determinant = characteristic_coefficients(block_at_e2())
+    audit.printed(
+        identity(J, SIMPLIFIED.jacobian_at(steady_states(SIMPLIFIED).bulimic), "J"),
+        identity(-chi - e2, -minus_trace, "trace"),
+        identity(lambda2 * chi**2 / (chi + gamma2) + gamma2 * e2, determinant, "determinant"),
+    )
+    audit.note("The determinant's 'chi_2' names nothing in the text, and is read as chi^2.")
+
+
+@claim("belhadji.e2-jacobian:block", at="Section 4.2, the block A", expect=Verdict.CORRECTED)
+def test_block_at_e2(audit):
+    """The lower right block A of the Jacobian at E2 has the second row (gamma1, -chi)."""
+    audit.printed(
+        identity(
+            sp.Matrix([[-e2, -e2], [gamma1, -chi]]), block_at_e2(), "A", when=[Rb > 1, IN_MODEL]
+        )
+    )
+    audit.correction(
+        identity(sp.Matrix([[-e2, -e2], [gamma2, -chi]]), block_at_e2(), "A"),
+        "Entry (2, 1) is gamma2, as in the full matrix and in the determinant.",
+    )
+
+
+@claim("belhadji.e2-jacobian:eigenvalues", at="Section 4.2, after det(A)", expect=Verdict.CORRECTED)
+def test_eigenvalues_of_the_block(audit):
+    """A has two strictly negative eigenvalues if lambda2 > 0, and two of opposite signs if
+    lambda2 < 0."""
+    _, minus_trace, determinant = characteristic_coefficients(block_at_e2())
+    witness = {"beta2": 1, "gamma2": "2/5", "mu": "1/10", "chi": "1/5"}
+    real = implies(minus_trace**2 >= 4 * determinant, when=[lambda2 > 0, IN_MODEL], witness=witness)
+    audit.printed(
+        real.worded("the eigenvalues of A are real when lambda2 > 0"),
+        implies(determinant < 0, when=[lambda2 < 0]),
+    )
+    audit.correction(
+        implies([minus_trace > 0, determinant > 0], when=[lambda2 > 0]),
+        "The eigenvalues can be complex. Their real parts are negative, which is all that is used.",
+    )
+
+
+@claim("belhadji.e2-jacobian:stability", at="Section 4.2, stability of E2", expect=Verdict.HOLDS)
+def test_sign_of_rho1_decides(audit):
+    """Where E2 exists, it is stable if rho1 < 0, that is Ra < Rb, and unstable if rho1 > 0."""
+    audit.printed(
+        equivalent(rho1 < 0, Ra < Rb),
+        stable(SIMPLIFIED, E2, when=[lambda2 > 0, rho1 < 0]),
+        unstable(SIMPLIFIED, E2, when=[lambda2 > 0, rho1 > 0]),
+    )
+
+
+@claim("belhadji.e3-polynomial:jacobian", at="Section 4.2, J(E3)", expect=Verdict.HOLDS)
+def test_jacobian_at_e3(audit):
+    """The Jacobian at E3 is the printed matrix."""
+    J = sp.Matrix(
+        [[-e3a, -e3a, -e3a], [alpha - e3b, -rho1 / beta1 - e3b, -e3b], [gamma1, gamma2, -chi]]
+    )
+    audit.printed(identity(J, SIMPLIFIED.jacobian_at(E3), "J"))
+
+
+@claim("belhadji.e3-polynomial:expansion", at="Section 4.2, P(lambda)", expect=Verdict.CORRECTED)
+def test_expansion_along_the_first_column(audit):
+    """det(J - lambda I) at E3 is the printed sum of three products."""
+    c = coefficients(SIMPLIFIED)
+    computed = -(lambda_**3 + c["c2"] * lambda_**2 + c["c1"] * lambda_ + c["c0"])
+
+    def expansion(sign):
+        return (
+            (-e3a - lambda_) * ((chi + lambda_) * (rho1 / beta1 + e3b + lambda_) + e3b * gamma2)
+            - (alpha - e3b) * (e3a * (chi + lambda_) + gamma2 * e3a)
+            + gamma1 * e3a * (e3b + sign * (rho1 / beta1 + e3b + lambda_))
+        )
+
+    audit.printed(identity(expansion(+1), computed, "P", when=[Ra > 1, Ra > Rb, IN_MODEL]))
+    audit.correction(
+        identity(expansion(-1), computed, "P"),
+        "In the last square bracket, the parenthesis is subtracted, not added.",
+    )
+
+
+@claim("belhadji.e3-polynomial:coefficients", at="Section 4.2, c0, c1, c2", expect=Verdict.HOLDS)
+def test_coefficients_at_e3(audit):
+    """The characteristic polynomial at E3 has the printed coefficients, and they are positive when
+    rho1 > 0 and lambda1 > 0."""
+    bracket = (
+        lambda1 * beta1 * gamma1 * rho1
+        + lambda1 * beta1 * gamma2 * alpha * beta2
+        + rho1 * rho2
+        + alpha * chi * beta2 * lambda1 * beta1
+        + chi * lambda1 * rho1 * beta1
+        + alpha * beta1 * lambda1 * rho1
+        + lambda1 * rho1**2
+    )
+    printed = {
+        "c1": chi / (beta1 * rho2) * bracket,
+        "c2": lambda1 * rho1 / rho2 * chi
+        + rho1 / beta1
+        + chi * alpha * beta2 * lambda1 / rho2
+        + chi,
+        "c0": chi * lambda1 * rho1 / beta1,
+    }
+    computed = coefficients(SIMPLIFIED)
+    audit.printed(
+        identity(printed, computed),
+        implies([c > 0 for c in computed.values()], when=[rho1 > 0, lambda1 > 0]),
+    )

@@ -1,0 +1,180 @@
+"""Section 4.2, local stability: the function G, Figures 4.1 and 4.2, and Table 4.1."""
+
+import sympy as sp
+
+from models.sabr import SIMPLIFIED, alpha, beta1, beta2, chi, gamma1, gamma2, mu
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import Run, all_of, identity, implies, satisfied, stable, unstable
+from reproductions.audit.checks.crossing import hopf, transcritical
+from reproductions.belhadji.sabr_analysis import (
+    OSCILLATING,
+    SLOW_EXIT_FROM_ANOREXIA,
+    coefficients,
+    exactly,
+    hurwitz_margin,
+    keeps_oscillating,
+    steady_states,
+)
+from reproductions.belhadji.sabr_formulas import E1, E2, E3, IN_MODEL, R0, Ra, Rb
+from reproductions.belhadji.sabr_scenarios import FIGURES
+
+# The rows of Table 4.1.
+ROW = {
+    1: [Ra < 1, Rb < 1],
+    2: [Ra > 1, Rb < 1],
+    3: [Ra < 1, Rb > 1],
+    4: [Ra > 1, Rb > 1, Ra < Rb],
+    5: [Ra > 1, Rb > 1, Ra > Rb],
+}
+E3_EXISTS = [Ra > 1, Ra > Rb, IN_MODEL]
+
+
+def G():
+    return hurwitz_margin(coefficients(SIMPLIFIED))
+
+
+def run_of_figure(number):
+    return Run(FIGURES[number].model, FIGURES[number].until)
+
+
+def G_of_figure(number):
+    values = FIGURES[number].model.exact_parameters
+    return sp.factor(G().xreplace({name: x for name, x in values.items() if name != chi}))
+
+
+@claim("belhadji.g-positive", at="Section 4.2, the function G", expect=Verdict.REFUTED)
+def test_g_is_positive(audit):
+    """Where E3 exists, G(chi) = c1 c2 - c0 is positive for every chi > 0."""
+    positive = implies(G() > 0, when=E3_EXISTS, witness=OSCILLATING)
+    audit.printed(positive.worded("G > 0 when Ra > 1 and Ra > Rb"))
+    audit.instead(
+        implies(G() > 0, when=[*E3_EXISTS, SLOW_EXIT_FROM_ANOREXIA]),
+        "G is positive when alpha + gamma1 <= gamma2 + chi, and so for every large chi. "
+        "It can be negative for small chi.",
+    )
+    audit.also(
+        implies([G_of_figure("4.1") > 0, G_of_figure("4.2") > 0]),
+        "For the two parameter sets that the thesis tries, G is positive for every chi > 0.",
+    )
+
+
+@claim("belhadji.g-minima", at="Figures 4.1 and 4.2", expect=Verdict.REFUTED)
+def test_minima_of_g(audit):
+    """Over chi > 0, the minimum of G is 5.0864e-6 for the parameters of Figure 4.1, and
+    7.0859e-12 for those of Figure 4.2."""
+    curves = [G_of_figure("4.1"), G_of_figure("4.2")]
+    for curve, minimum in zip(curves, ["5.0864e-6", "7.0859e-12"], strict=True):
+        audit.printed(implies(curve >= sp.Rational(minimum), witness={"chi": "1/1000000"}))
+    audit.instead(
+        all_of(
+            implies([curve.diff(chi) > 0 for curve in curves]),
+            identity([0, 0], [curve.subs(chi, 0) for curve in curves], "G(0)"),
+        ),
+        "For both sets G increases from G(0) = 0: it is positive, but has no minimum over chi > 0.",
+    )
+    audit.also(
+        all_of(
+            implies(curves[0] > sp.Rational("5.0865e-6"), when=[chi >= sp.Rational("7.1e-6")]),
+            implies(curves[1] < sp.Rational("7.0858e-12"), when=[chi <= sp.Rational("4.8e-5")]),
+        ),
+        "No single left end of the interval gives both numbers: the first needs chi < 7.1e-6, and "
+        "the second chi > 4.8e-5.",
+    )
+    audit.note("The text does not say over which interval, or to what tolerance, G was minimised.")
+
+
+@claim("belhadji.g-minima:caption-4.1", at="Figure 4.1", expect=Verdict.HOLDS)
+def test_regime_of_figure_4_1(audit):
+    """The parameters of Figure 4.1 have Ra > 1 and Rb < 1."""
+    audit.printed(satisfied(ROW[2], FIGURES["4.1"].model.parameters))
+
+
+@claim("belhadji.g-minima:caption-4.2", at="Figure 4.2", expect=Verdict.REFUTED)
+def test_regime_of_figure_4_2(audit):
+    """The parameters of Figure 4.2 have Ra > 1, Rb > 1 and Ra > Rb."""
+    values = FIGURES["4.2"].model.parameters
+    audit.printed(satisfied(ROW[5], values))
+    audit.instead(
+        satisfied(
+            [*ROW[4], sp.Eq(Ra, sp.Rational(99, 70)), sp.Eq(Rb, sp.Rational(29, 20))], values
+        ),
+        "They give Ra = 99/70 < Rb = 29/20. That is row 4 of Table 4.1, where E3 does not exist.",
+    )
+
+
+@claim("belhadji.table-4.1-e1", at="Table 4.1, column E1", expect=Verdict.HOLDS)
+def test_disease_free_state(audit):
+    """E1 is stable when R0 = max(Ra, Rb) < 1, and unstable when R0 > 1."""
+    audit.printed(stable(SIMPLIFIED, E1, when=[R0 < 1]), unstable(SIMPLIFIED, E1, when=[R0 > 1]))
+    audit.also(
+        all_of(
+            transcritical(SIMPLIFIED, E1, beta1, mu + alpha + gamma1, when=[Rb < 1]),
+            transcritical(SIMPLIFIED, E1, beta2, mu + gamma2, when=[Ra < 1]),
+        ).shown_by(run=run_of_figure("4.5")),
+        "Stability is lost in a transcritical bifurcation, at Ra = 1 (compare Figures 4.3 to 4.5) "
+        "or at Rb = 1 (Figure 4.6).",
+    )
+
+
+@claim("belhadji.table-4.1-e2", at="Table 4.1, column E2", expect=Verdict.HOLDS)
+def test_anorexia_free_state(audit):
+    """E2 does not exist when Rb < 1. When Rb > 1, it is stable if Ra < 1 or Ra < Rb, and unstable
+    if Ra > Rb."""
+    audit.printed(
+        implies(steady_states(SIMPLIFIED).bulimic[1] < 0, when=[Rb < 1]),
+        stable(SIMPLIFIED, E2, when=ROW[3]),
+        stable(SIMPLIFIED, E2, when=ROW[4]),
+        unstable(SIMPLIFIED, E2, when=ROW[5]),
+    )
+    audit.also(
+        transcritical(SIMPLIFIED, E2, beta1, Rb * (mu + alpha + gamma1), when=[Rb > 1]).shown_by(
+            run=run_of_figure("4.7")
+        ),
+        "Stability is lost in a transcritical bifurcation at Ra = Rb (compare Figures 4.8 and "
+        "4.7).",
+    )
+
+
+@claim("belhadji.table-4.1-e3:existence", at="Table 4.1, column E3", expect=Verdict.HOLDS)
+def test_coexistence_is_absent_from_three_rows(audit):
+    """E3 does not exist when Ra < 1 or Ra < Rb."""
+    point = steady_states(SIMPLIFIED).coexistence
+    audit.printed(
+        implies(sum(point) < 0, when=[Ra < 1]).worded(
+            "the coordinates have a negative sum if Ra < 1"
+        ),
+        implies(point[0] / point[1] < 0, when=[Ra < Rb]).worded(
+            "a and b differ in sign if Ra < Rb"
+        ),
+    )
+
+
+@claim("belhadji.table-4.1-e3", at="Table 4.1, column E3", expect=Verdict.REFUTED)
+def test_coexistence_is_stable(audit):
+    """E3 is locally asymptotically stable wherever it exists: when Ra > 1 > Rb, and when
+    Ra > Rb > 1."""
+    cycle = keeps_oscillating(SIMPLIFIED, OSCILLATING)
+    row_5 = stable(SIMPLIFIED, E3, when=[*ROW[5], IN_MODEL], witness=OSCILLATING)
+    row_2 = stable(
+        SIMPLIFIED,
+        E3,
+        when=[*ROW[2], IN_MODEL],
+        witness=OSCILLATING | {"beta2": "1/100", "chi": "1/5000"},
+    )
+    audit.printed(row_5.shown_by(run=cycle.run), row_2)
+    audit.instead(
+        stable(SIMPLIFIED, E3, when=[*E3_EXISTS, SLOW_EXIT_FROM_ANOREXIA]),
+        "E3 is stable when also alpha + gamma1 <= gamma2 + chi. In general it is stable where "
+        "G > 0, and unstable where G < 0.",
+    )
+    audit.also(
+        implies([c > 0 for c in coefficients(SIMPLIFIED).values()], when=E3_EXISTS),
+        "c0, c1 and c2 are positive, so only the sign of G decides, and E3 has no fold.",
+    )
+    there = SIMPLIFIED.with_values(exactly(OSCILLATING))
+    audit.also(
+        hopf(there, E3, chi, (OSCILLATING["chi"], 1), supercritical=True),
+        "As chi falls to the counterexample's value, E3 loses stability in a supercritical Hopf "
+        "bifurcation.",
+    )
+    audit.also(cycle, "At the counterexample, both disorders come and go in lasting waves.")

@@ -1,0 +1,216 @@
+"""Section 4.2, global stability: Theorems 2 and 5, and Figures 4.3 to 4.8."""
+
+import numpy as np
+import sympy as sp
+
+from models.core import simulate, symbols
+from models.sabr import SIMPLIFIED, a, alpha, b, beta1, beta2, chi, gamma1, gamma2, mu, r
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    equivalent,
+    identity,
+    implies,
+    lyapunov,
+    observed,
+    positive,
+    satisfied,
+)
+from reproductions.audit.checks.attraction import attracts
+from reproductions.belhadji.sabr_analysis import dies_out, in_omega, omega_is_invariant
+from reproductions.belhadji.sabr_formulas import (
+    E1,
+    E2,
+    E3,
+    IN_MODEL,
+    OMEGA,
+    R0,
+    Ra,
+    Rb,
+    lambda1,
+    lambda2,
+)
+from reproductions.belhadji.sabr_scenarios import FIGURES
+
+h, k = symbols("h k")
+V = a + h * b + k * r
+# What "0 < k << h << 1" has to mean. When R0 < 1, a small h and then a small k achieve it.
+SMALL = [
+    h * alpha + k * gamma1 < mu + alpha + gamma1 - beta1,
+    k * gamma2 < h * (mu + gamma2 - beta2),
+]
+RATE = SIMPLIFIED.equations
+STATES = [a, b, r]
+
+
+@claim("belhadji.dfe-global", at="Theorem 2 of chapter 4", expect=Verdict.HOLDS)
+def test_disease_free_state_attracts_everything(audit):
+    """If R0 < 1, the disease-free state is globally asymptotically stable, for all non-negative
+    starts."""
+    weights = -sp.ones(1, 3) * SIMPLIFIED.jacobian_at(E1).inv()
+    W = weights.dot(STATES)
+    audit.printed(
+        by_theorem(
+            "(0, 0, 0) is globally asymptotically stable in the orthant when R0 < 1",
+            "W = -(1, 1, 1) J0^-1 (a, b, r) has positive weights, and W' <= -(a + b + r) on the "
+            "invariant orthant. So W is a strict, radially unbounded Lyapunov function.",
+            positive(SIMPLIFIED),
+            implies([weight > 0 for weight in weights], when=[R0 < 1]),
+            implies(SIMPLIFIED.derivative(W) <= -(a + b + r), when=[R0 < 1], nonnegative=STATES),
+        )
+    )
+    audit.also(
+        attracts(SIMPLIFIED, E1, [OMEGA], when=[Ra < 1, Rb < 1, IN_MODEL]), "Simulations agree."
+    )
+
+
+@claim("belhadji.dfe-lyapunov", at="Proof of Theorem 2 of chapter 4", expect=Verdict.HOLDS)
+def test_lyapunov_function(audit):
+    """V = a + h b + k r has the printed derivative and upper bounds, and does not increase when
+    R0 < 1 and 0 < k << h << 1."""
+    derivative = (
+        -beta1 * (a + b + r) * a
+        + (beta1 - mu - alpha - gamma1) * a
+        - h * beta2 * (a + b + r) * b
+        + h * alpha * a
+        + h * (beta2 - mu - gamma2) * b
+        + k * (gamma1 * a + gamma2 * b)
+        - k * chi * r
+    )
+    first = (
+        a * (beta1 - mu - alpha - gamma1)
+        + alpha * h * a
+        + b * (beta2 - mu - gamma2) * h
+        + k * (gamma1 * a + gamma2 * b)
+    )
+    second = (
+        a * (beta1 - mu - (1 - h) * alpha - (1 - k) * gamma1)
+        + b * (beta2 - mu - (1 - k / h) * gamma2) * h
+    )
+    audit.printed(
+        identity(derivative, SIMPLIFIED.derivative(V), "V'"),
+        implies([SIMPLIFIED.derivative(V) <= first, first <= second], nonnegative=STATES),
+        implies(second <= 0, when=SMALL, nonnegative=STATES),
+        lyapunov(SIMPLIFIED, V, [OMEGA], when=SMALL),
+    )
+    (epsilon,) = symbols("epsilon")
+    at_zero = [
+        sp.cancel(
+            (condition.rhs - condition.lhs).xreplace({h: epsilon, k: epsilon**2}) / scale
+        ).subs(epsilon, 0)
+        for condition, scale in zip(SMALL, (1, epsilon), strict=True)
+    ]
+    audit.also(
+        implies([margin > 0 for margin in at_zero], when=[R0 < 1]),
+        "When R0 < 1, k = h^2 meets both conditions on h and k for every small h.",
+    )
+
+
+@claim("belhadji.dfe-lyapunov:zero", at="Proof of Theorem 2 of chapter 4", expect=Verdict.CORRECTED)
+def test_where_v_vanishes(audit):
+    """V vanishes exactly at (1, 0, 0)."""
+    audit.printed(identity(0, V.xreplace({a: 1, b: 0, r: 0}), "V(1, 0, 0)"))
+    audit.correction(
+        equivalent(V <= 0, a + b + r <= 0, nonnegative=STATES), "V vanishes exactly at (0, 0, 0)."
+    )
+
+
+@claim(
+    "belhadji.dfe-lyapunov:level-set",
+    at="Proof of Theorem 2 of chapter 4",
+    expect=Verdict.CORRECTED,
+)
+def test_where_the_derivative_vanishes(audit):
+    """The set L where V' = 0 is the segment of points (0, 0, r), 0 <= r <= 1."""
+    derivative = SIMPLIFIED.derivative(V)
+    audit.printed(
+        identity(0, derivative.xreplace({a: 0, b: 0}), "V'(0, 0, r)", when=[r < 1, *SMALL])
+    )
+    audit.correction(
+        all_of(
+            *(
+                implies(derivative < 0, when=SMALL, nonnegative=[x for x in STATES if x != present])
+                for present in STATES
+            )
+        ),
+        "V' = -k chi r on that segment. L is the origin alone, so LaSalle's principle is not "
+        "needed.",
+    )
+
+
+@claim("belhadji.threshold:extinction", at="Theorem 5", expect=Verdict.HOLDS)
+def test_extinction(audit):
+    """If R0 <= 1, bulimia disappears from the population."""
+    audit.printed(dies_out())
+    audit.note("'After some time' is read as the limit for large t.")
+
+
+@claim("belhadji.threshold:persistence", at="Theorem 5", expect=Verdict.HOLDS)
+def test_persistence(audit):
+    """If R0 > 1, bulimia stays endemic."""
+    total = a + b + r
+    audit.printed(
+        by_theorem(
+            "when R0 > 1 and a(0) > 0, the lower limit of b exceeds a positive constant",
+            "Use the acyclicity theorem for uniform persistence (Hale and Waltman; Thieme) on the "
+            "tetrahedron. If Rb > 1, a solution that stays in b = 0 has a = 0 and decays to the "
+            "origin, near which b grows exponentially: so b persists. If Rb <= 1 < Ra, solutions "
+            "in a = 0 decay to the origin, near which a grows exponentially: so a persists, and "
+            "b' >= alpha a - (mu + gamma2) b carries that over to b.",
+            omega_is_invariant(),
+            identity(alpha * a, RATE[b].xreplace({b: 0}), "b' where b = 0"),
+            identity(gamma2 * b - chi * r, RATE[r].xreplace({a: 0}), "r' where a = 0"),
+            in_omega(RATE[b] >= b * (lambda2 - beta2 * total)),
+            implies(lambda2 > 0, when=[Rb > 1]),
+            in_omega(RATE[b].xreplace({a: 0}) <= -beta2 * b**2, Rb <= 1),
+            identity(a * (lambda1 - beta1 * total), RATE[a], "a'"),
+            implies(lambda1 > 0, when=[Ra > 1]),
+            in_omega(RATE[b] >= alpha * a - (mu + gamma2) * b),
+        )
+    )
+    audit.note(
+        "The statement is read for a general start, with a(0) > 0: the face a = 0 is invariant."
+    )
+
+
+@claim("belhadji.figs-4.3-4.8", at="Figures 4.3 to 4.8", expect=Verdict.HOLDS)
+def test_six_regimes(audit):
+    """Each of the six parameter sets lies in the regime of its caption, and its solution tends to
+    the equilibrium that Table 4.1 and Theorem 5 name."""
+    captions = {
+        "4.3": ([Ra < 1, Rb < 1], E1),
+        "4.4": ([sp.Eq(Ra, 1), Rb < 1], E1),
+        "4.5": ([Ra > 1, Rb < 1], E3),
+        "4.6": ([Ra < 1, Rb > 1], E2),
+        "4.7": ([Ra > 1, Rb > 1, Rb < Ra], E3),
+        "4.8": ([Ra > 1, Rb > 1, Rb > Ra], E2),
+    }
+    for number, (regime, limit) in captions.items():
+        model = FIGURES[number].model
+        target = np.array(sp.Matrix(limit).xreplace(model.exact_parameters), dtype=float).ravel()
+        # At Ra = 1 the approach is only as fast as 1/t.
+        end = simulate(model, 1e9, steps=1).values[-1]
+        audit.printed(
+            satisfied(regime, model.parameters),
+            observed(
+                f"Figure {number} tends to {target.round(4).tolist()}",
+                np.abs(end - target).max() < 1e-8,
+                f"Figure {number} ends at {np.abs(end).round(4).tolist()}",
+                at=model.parameters,
+            ),
+        )
+    audit.assume(**{f"{state}(0)": value for state, value in SIMPLIFIED.initial.items()})
+
+
+@claim("belhadji.figure-parameters", at="Figures 4.3 to 4.8, 4.13, 4.14", expect=Verdict.REFUTED)
+def test_simulated_parameters_belong_to_the_model(audit):
+    """The simulated parameter sets belong to the model, in which chi = nu + mu with nu >= 0."""
+    numbers = ("4.3", "4.4", "4.5", "4.6", "4.7", "4.8", "4.13", "4.14")
+    sets = [FIGURES[number].model.parameters for number in numbers]
+    audit.printed(*(satisfied(chi >= mu, values) for values in sets))
+    audit.instead(
+        all_of(*(satisfied(chi < mu, values) for values in sets), omega_is_invariant()),
+        "All eight sets have chi < mu, so a negative rate nu. The reduced system keeps its "
+        "tetrahedron for every chi > 0, so the curves are still proportions.",
+    )

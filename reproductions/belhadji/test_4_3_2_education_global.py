@@ -1,0 +1,193 @@
+"""Section 4.3, m1 = m2 = 0 and xi > 0: Proposition 3, and Figures 4.9 and 4.10."""
+
+import sympy as sp
+
+from models.sabr import EDUCATION, a, alpha, b, beta1, beta2, chi, gamma1, gamma2, mu, r, xi
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    digits,
+    identity,
+    implies,
+    satisfied,
+    settles_at,
+    stable,
+)
+from reproductions.audit.checks.attraction import attracts
+from reproductions.audit.checks.crossing import hopf
+from reproductions.belhadji.sabr_analysis import (
+    OSCILLATING,
+    SLOW_EXIT_FROM_ANOREXIA,
+    SUSCEPTIBLE,
+    exactly,
+    hurwitz_margin,
+    in_omega,
+    jacobian_at_coexistence,
+    keeps_oscillating,
+    named_coefficients,
+    omega_is_invariant,
+    steady_states,
+)
+from reproductions.belhadji.sabr_formulas import (
+    IN_MODEL,
+    OMEGA,
+    E0_prime,
+    E1_prime,
+    Ra,
+    Ra_prime,
+    Rb,
+    Rb_prime,
+)
+from reproductions.belhadji.sabr_scenarios import FIGURES
+
+RATE = EDUCATION.equations
+BELOW_THRESHOLD = [Ra_prime < 1, Rb_prime < 1]
+BULIMIA_LEADS = [Rb_prime > 1, Rb > Ra]
+START = {f"{state}(0)": value for state, value in EDUCATION.initial.items()}
+
+
+@claim("belhadji.prop-3-dfe", at="Proposition 3", expect=Verdict.HOLDS)
+def test_disease_free_state_attracts_everything(audit):
+    """Under education, the disease-free state is globally asymptotically stable if R0' < 1."""
+    s, s0 = SUSCEPTIBLE, chi / (chi + xi)
+    growth_a, growth_b = beta1 * s - (mu + alpha + gamma1), beta2 * s - (mu + gamma2)
+    at_rest = EDUCATION.point(E0_prime)
+    audit.printed(
+        by_theorem(
+            "E0' is globally asymptotically stable in the tetrahedron when R0' < 1",
+            "By comparison, s' <= (chi + xi) (s0 - s) keeps the upper limit of s at or below "
+            "s0 = chi/(chi + xi). There the growth rates of a and b are negative, so a and then b "
+            "tend to 0, and r follows its linear equation to xi/(chi + xi).",
+            omega_is_invariant(),
+            in_omega(EDUCATION.derivative(s) <= (chi + xi) * (s0 - s), IN_MODEL),
+            identity({a: growth_a * a, b: growth_b * b + alpha * a}, RATE),
+            implies([g.xreplace(at_rest) < 0 for g in (growth_a, growth_b)], when=BELOW_THRESHOLD),
+            identity(xi - (chi + xi) * r, RATE[r].xreplace({a: 0, b: 0}), "r' where a = b = 0"),
+            stable(EDUCATION, E0_prime, when=BELOW_THRESHOLD),
+        )
+    )
+    audit.also(
+        attracts(EDUCATION, E0_prime, [OMEGA], when=[*BELOW_THRESHOLD, IN_MODEL]),
+        "Simulations agree.",
+    )
+
+
+def bulimia_excludes_anorexia():
+    ratio = sp.log(a) / beta1 - sp.log(b) / beta2
+    face = {state: rate.xreplace({a: 0}) for state, rate in RATE.items()}
+    growth = sp.cancel(face[b] / b)
+    return by_theorem(
+        "E1' attracts every start in the tetrahedron with b > 0, when Rb' > 1 and Rb > Ra",
+        "log(a)/beta1 - log(b)/beta2 falls at least at the rate 1/Ra - 1/Rb, so a tends to 0. On "
+        "the face a = 0 the equilibria are E0' and the stable E1', and Dulac's function 1/b "
+        "excludes cycles. Near E0', b grows, and only the line b = 0 leads to it. Thieme's "
+        "Poincaré-Bendixson theorem for asymptotically autonomous systems leaves E1' as the "
+        "limit.",
+        omega_is_invariant(),
+        implies(EDUCATION.derivative(ratio) <= 1 / Rb - 1 / Ra, nonnegative=[r]),
+        identity([E0_prime, E1_prime], steady_states(EDUCATION)[:2], "equilibria with a = 0"),
+        implies((face[b] / b).diff(b) + (face[r] / b).diff(r) < 0, nonnegative=[r]),
+        implies(RATE[b] / b >= growth.xreplace({r: r + a}), nonnegative=[a, r]),
+        implies(growth.xreplace(EDUCATION.point(E0_prime)) > 0, when=BULIMIA_LEADS),
+        stable(EDUCATION, E1_prime, when=BULIMIA_LEADS),
+    )
+
+
+def slow_exit_gives_stability():
+    c = named_coefficients(jacobian_at_coexistence(EDUCATION))
+
+    s = SUSCEPTIBLE
+    bound = (
+        alpha
+        * a
+        * (beta1 * (beta2 * s + alpha * a / b - gamma2) + beta2 * (gamma2 + 2 * chi - beta1 * s))
+    )
+
+    at_rest = beta1 * mu + beta2 * (gamma2 + 2 * chi - mu - alpha - gamma1)
+    residual = alpha * a * (beta1 * RATE[b] / b - beta2 * RATE[a] / a)
+    return by_theorem(
+        "E2' is locally asymptotically stable when alpha + gamma1 <= gamma2 + chi",
+        "By the Routh-Hurwitz criterion: c0 and c2 are positive, and c1 c2 - c0 exceeds a bound "
+        "that, where a' = b' = 0, is alpha a (beta1 mu + beta2 (gamma2 + 2 chi - mu - alpha - "
+        "gamma1)) > 0.",
+        implies([c["c0"] > 0, c["c2"] > 0, hurwitz_margin(c) > bound]),
+        identity(alpha * a * at_rest + residual, bound, "bound"),
+        implies(at_rest > 0, when=[SLOW_EXIT_FROM_ANOREXIA, IN_MODEL]),
+    )
+
+
+@claim("belhadji.prop-3-endemic", at="Proposition 3", expect=Verdict.REFUTED)
+def test_endemic_state_attracts_everything(audit):
+    """Under education, the endemic equilibrium is globally asymptotically stable if R0' > 1."""
+    point = steady_states(EDUCATION).coexistence
+    exists = [Ra_prime > 1, Ra > Rb, IN_MODEL]
+    witness = OSCILLATING | {"xi": "1/10000"}
+    cycle = keeps_oscillating(EDUCATION, witness)
+    locally = stable(EDUCATION, point, when=exists, witness=witness)
+    audit.printed(
+        locally.shown_by(run=cycle.run).worded(
+            "E2' is at least locally asymptotically stable, when Ra' > 1 and Ra' > Rb'"
+        )
+    )
+    audit.instead(
+        all_of(
+            bulimia_excludes_anorexia(),
+            slow_exit_gives_stability(),
+        ),
+        "If Rb' > 1 and Rb' > Ra', E1' attracts every start with b > 0. If Ra' > 1 and Ra' > Rb', "
+        "E2' can be unstable; it is locally stable when alpha + gamma1 <= gamma2 + chi.",
+    )
+    audit.also(
+        hopf(
+            EDUCATION.with_values(exactly(witness)),
+            point,
+            chi,
+            (witness["chi"], 1),
+            supercritical=True,
+        ),
+        "As chi falls to the counterexample's value, E2' loses stability in a supercritical Hopf "
+        "bifurcation.",
+    )
+    audit.also(cycle, "At the counterexample, both disorders come and go in lasting waves.")
+    audit.also(
+        attracts(EDUCATION, E1_prime, [OMEGA], when=[*BULIMIA_LEADS, IN_MODEL]),
+        "Simulations agree that E1' attracts where bulimia leads.",
+    )
+    audit.also(
+        attracts(EDUCATION, point, [OMEGA], when=[*exists, SLOW_EXIT_FROM_ANOREXIA]),
+        "When alpha + gamma1 <= gamma2 + chi, a search finds no start that E2' fails to attract.",
+    )
+
+
+@claim("belhadji.fig-4.9", at="Figure 4.9", expect=Verdict.HOLDS)
+def test_figure_4_9(audit):
+    """Ra' = 1.3, Rb' = 0.6, and the solution tends to the endemic equilibrium (0.07, 0.02,
+    0.54)."""
+    model = FIGURES["4.9"].model
+    numbers = [x.xreplace(model.exact_parameters) for x in (Ra_prime, Rb_prime)]
+    audit.printed(
+        digits({"Ra'": "1.3", "Rb'": "0.6"}, dict(zip(("Ra'", "Rb'"), numbers, strict=True))),
+        settles_at(model, ["0.07", "0.02", "0.54"]),
+    )
+    audit.assume(**START)
+
+
+@claim("belhadji.fig-4.9:global", at="Figure 4.9", expect=Verdict.HOLDS)
+def test_figure_4_9_from_every_start(audit):
+    """For the parameters of Figure 4.9, the endemic equilibrium is globally asymptotically
+    stable."""
+    values = FIGURES["4.9"].model.exact_parameters
+    fixed = EDUCATION.specialised("sabr-figure-4.9", values)
+    point = [x.xreplace(values) for x in steady_states(EDUCATION).coexistence]
+    audit.printed(stable(fixed, point), attracts(fixed, point, [OMEGA]))
+
+
+@claim("belhadji.fig-4.10", at="Figure 4.10", expect=Verdict.HOLDS)
+def test_figure_4_10(audit):
+    """With xi = 0.1, R0' < 1 and the solution tends to the disease-free state (0, 0, 0.6)."""
+    model = FIGURES["4.10"].model
+    audit.printed(
+        satisfied(BELOW_THRESHOLD, model.parameters), settles_at(model, ["0", "0", "0.6"])
+    )
+    audit.assume(**START)

@@ -1,0 +1,254 @@
+"""Sections 4.3 (m1, m2, xi > 0) and 4.4: the equilibria of the full model, and the conclusion."""
+
+from functools import cache
+
+import sympy as sp
+
+from models.sabr import (
+    REDUCED,
+    SIMPLIFIED,
+    a,
+    alpha,
+    b,
+    beta1,
+    beta2,
+    chi,
+    gamma1,
+    gamma2,
+    m1,
+    m2,
+    mu,
+    r,
+    s,
+    xi,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    by_theorem,
+    contradicted_by,
+    identity,
+    implies,
+    satisfied,
+    stable,
+)
+from reproductions.audit.snippets import exact_snippet
+from reproductions.belhadji.sabr_analysis import SUSCEPTIBLE, dies_out, in_omega
+from reproductions.belhadji.sabr_formulas import E1, IN_MODEL, Ra, Rb
+from reproductions.belhadji.sabr_scenarios import FIGURES
+
+RATE = REDUCED.equations
+INSIDE = [a + b < 1, IN_MODEL]
+
+REAL_EQUILIBRIA = """\
+# In this basis the first two states are polynomials in the last, which solves a cubic.
+first, second, cubic = sp.groebner(list(field), *states, order="lex").polys
+assert first.degree(a) == second.degree(b) == 1 and cubic.degree(r) == 3
+points = [
+    sp.solve([first.as_expr().subs(r, x), second.as_expr().subs(r, x)], [a, b]) | {r: x}
+    for x in (sp.N(root, 30) for root in sp.real_roots(sp.Poly(cubic.as_expr(), r)))
+]
+admissible = [p for p in points if min(p.values()) >= 0 and sum(p.values()) <= 1]
+print(points, admissible)
+"""
+
+
+def nullcline(state):
+    [r_of_a_and_b] = sp.solve(RATE[state], r)
+    return r_of_a_and_b
+
+
+def on_the_r_nullcline(state):
+    return (chi + xi) * RATE[state].xreplace({r: nullcline(r)})
+
+
+@cache
+def in_terms_of_s():
+    """a and b where a' = b' = 0, and r' there, as functions of s = 1 - a - b - r."""
+    da, db, dr = (rate.xreplace({r: 1 - s - a - b}) for rate in REDUCED.rhs)
+    [A] = sp.solve(da, a)
+    B = sp.solve(db, b)[0].xreplace({a: A})
+    return A, B, dr.xreplace({a: A, b: B})
+
+
+@claim("belhadji.general-nullclines:4.12a", at="Equation (4.12a)", expect=Verdict.CORRECTED)
+def test_r_nullcline(audit):
+    """At an equilibrium, r = (a gamma1 + b gamma2 + chi (1 - a - b))/(chi + xi)."""
+
+    def r_with(rate):
+        return (a * gamma1 + b * gamma2 + rate * (1 - a - b)) / (chi + xi)
+
+    audit.printed(identity(r_with(chi), nullcline(r), "r", when=INSIDE))
+    audit.correction(
+        identity(r_with(xi), nullcline(r), "r"), "The factor of 1 - a - b is xi, not chi."
+    )
+
+
+@claim("belhadji.general-nullclines:4.12b", at="Equation (4.12b)", expect=Verdict.HOLDS)
+def test_a_nullcline(audit):
+    """At an equilibrium,
+    1 - r = (beta1 a^2 + beta1 a b + (m1 + mu + alpha + gamma1) a + m1 b)/(beta1 a + m1);
+    an equilibrium with a, b > 0 and a + b < 1 is admissible."""
+    top = beta1 * a**2 + beta1 * a * b + (m1 + mu + alpha + gamma1) * a + m1 * b
+    audit.printed(
+        identity(top / (beta1 * a + m1), 1 - nullcline(a), "1 - r"),
+        implies([nullcline(r) > 0, a + b + nullcline(a) < 1], when=INSIDE),
+    )
+
+
+@claim(
+    "belhadji.general-nullclines:first-hyperbola",
+    at="Section 4.3, after (4.12)",
+    expect=Verdict.HOLDS,
+)
+def test_first_hyperbola(audit):
+    """Eliminating r turns a' = 0 into the first printed hyperbola."""
+    shift = (mu + alpha + gamma1) * (chi + xi) / beta1
+    left = (m1 + beta1 * a) * (b * (gamma2 + chi) + a * (gamma1 + chi) + shift - chi)
+    audit.printed(identity(left - m1 * shift, -on_the_r_nullcline(a), "left side - right side"))
+    audit.note("r is eliminated with the corrected (4.12a).")
+
+
+@claim(
+    "belhadji.general-nullclines:second-hyperbola",
+    at="Section 4.3, after (4.12)",
+    expect=Verdict.CORRECTED,
+)
+def test_second_hyperbola(audit):
+    """Eliminating r turns b' = 0 into the second printed hyperbola, with the printed constant C."""
+
+    def hyperbola(first_factor, under_alpha_squared):
+        second_factor = (
+            b * (gamma2 + chi)
+            + a * (gamma1 + chi)
+            + alpha * (gamma2 + chi) * (chi + xi) / (beta2 * (gamma1 + chi))
+            + (gamma2 + mu) * (chi + xi) / beta2
+            - chi
+        )
+        bracket = mu * xi + chi * (gamma2 + mu - m2 - beta2) + gamma2 * (xi - m2)
+        C = (
+            (chi + xi)
+            / beta2
+            * (
+                m2 * (gamma2 + mu)
+                - (gamma2 + chi) * (chi + xi) * alpha**2 / under_alpha_squared**2
+                - alpha / (gamma1 + chi) * bracket
+            )
+        )
+        return first_factor * second_factor - C
+
+    def same_curve(printed, **scope):
+        """Two equations give one curve if they agree once their b^2 terms do."""
+        sides = (printed, on_the_r_nullcline(b))
+        return identity(*(side / side.diff(b, 2) for side in sides), "scaled equation", **scope)
+
+    shift = alpha * (chi + xi) / (gamma1 + chi)
+    audit.printed(same_curve(hyperbola(-beta2 * b - shift - m2, gamma2 + chi), when=INSIDE))
+    audit.correction(
+        same_curve(hyperbola(beta2 * b - shift + m2, gamma1 + chi)),
+        "In the first factor, beta2 b and m2 take a plus sign; in C, alpha^2 is divided by "
+        "(gamma1 + chi)^2, not (gamma2 + chi)^2.",
+    )
+
+
+@claim(
+    "belhadji.general-equilibria:bulimia-free",
+    at="Section 4.3, before (4.12)",
+    expect=Verdict.HOLDS,
+)
+def test_no_bulimia_free_equilibrium(audit):
+    """With m1, m2, xi > 0, no state without bulimia is an equilibrium."""
+    # At the corner (0, 0, 1), b' is 0, but s grows.
+    moving = sp.Or(
+        RATE[b].xreplace({b: 0}) > 0, REDUCED.derivative(SUSCEPTIBLE).xreplace({b: 0}) > 0
+    )
+    audit.printed(implies(moving, when=[a + r <= 1, IN_MODEL], nonnegative=[a, r]))
+
+
+@claim(
+    "belhadji.general-equilibria:three-points", at="Section 4.3, last case", expect=Verdict.REFUTED
+)
+def test_hyperbolas_meet_three_times(audit):
+    """The two hyperbolas meet in three points, so that (4.4) has three equilibria, admissible or
+    not."""
+    A, _, remainder = in_terms_of_s()
+    cubic = sp.Poly(sp.numer(sp.together(remainder)), s)
+    values = dict.fromkeys(REDUCED.parameters, sp.S.One) | {gamma1: sp.S.Half}
+    generic = sp.Poly(sp.symbols("c:4"), s)
+    discriminant = generic.discriminant().xreplace(
+        dict(zip(generic.all_coeffs(), cubic.all_coeffs(), strict=True))
+    )
+    finding = contradicted_by(
+        "system (4.4) has three real equilibria",
+        "s determines a and b, and solves a cubic. Here its discriminant is negative, so there is "
+        "one real equilibrium.",
+        satisfied(discriminant < 0, values).worded("the cubic's discriminant is negative"),
+        satisfied([IN_MODEL, sp.Ne((m2 * s + alpha * A).xreplace({s: 1 / Rb}), 0)], values),
+        values=values,
+    )
+    snippet = exact_snippet(
+        values, [IN_MODEL], REAL_EQUILIBRIA + "assert len(points) == 1", REDUCED
+    )
+    audit.printed(finding.shown_by(snippet=snippet))
+    audit.instead(
+        implies(sp.Ne(cubic.coeff_monomial(s**3), 0)),
+        "The equilibria are the roots of a cubic in s, two of which can be complex.",
+    )
+
+
+def exactly_one_admissible_equilibrium():
+    A, B, remainder = in_terms_of_s()
+    before_the_poles = [s < 1 / Ra, s < 1 / Rb]
+    with_s = {r: 1 - s - a - b}
+    return by_theorem(
+        "with m1, m2 > 0 the tetrahedron holds exactly one equilibrium, and it has a, b > 0",
+        "An equilibrium in it has 0 < s < min(1/Ra, 1/Rb), and a' = b' = 0 give a and b as "
+        "positive functions of s. On that interval r' increases strictly from -chi, and is "
+        "unbounded, since a or b is. By the intermediate value theorem it has one zero, and there "
+        "r > 0.",
+        in_omega(REDUCED.derivative(SUSCEPTIBLE) > 0, sp.Eq(SUSCEPTIBLE, 0), IN_MODEL),
+        implies(RATE[a].xreplace(with_s) > 0, when=[s >= 1 / Ra], nonnegative=[a, b]),
+        implies(RATE[b].xreplace(with_s) > 0, when=[s >= 1 / Rb], nonnegative=[a, b]),
+        identity(-chi, remainder.xreplace({s: 0}), "r' at s = 0"),
+        implies(
+            [
+                A >= m1 * s / (beta1 * (1 / Ra - s)),
+                B >= m2 * s / (beta2 * (1 / Rb - s)),
+                remainder >= chi * (A + B - 1),
+                remainder.diff(s) > 0,
+            ],
+            when=before_the_poles,
+            nonnegative=[xi],
+        ),
+        identity(
+            xi * s + gamma1 * a + gamma2 * b - chi * (1 - s - a - b), RATE[r].xreplace(with_s), "r'"
+        ),
+    )
+
+
+@claim("belhadji.general-equilibria", at="Section 4.4", expect=Verdict.REFUTED)
+def test_three_endemic_equilibria(audit):
+    """With media pressure, the model has three endemic equilibria."""
+    unique = exactly_one_admissible_equilibrium()
+    values = FIGURES["4.14"].model.with_values({m2: 0.05, chi: 0.06}).exact_parameters
+    finding = contradicted_by(
+        "system (4.4) has three endemic equilibria",
+        "For all positive parameters, these among them, it has exactly one.",
+        unique,
+        satisfied([IN_MODEL, m1 > 0, m2 > 0, xi > 0], values),
+        values=values,
+    )
+    body = REAL_EQUILIBRIA + "assert len(admissible) == 1"
+    audit.printed(finding.shown_by(snippet=exact_snippet(values, [IN_MODEL], body, REDUCED)))
+    audit.instead(
+        unique,
+        "There is always exactly one. The other two roots are complex or lie outside the "
+        "tetrahedron.",
+    )
+
+
+@claim("belhadji.conclusion-4.4", at="Section 4.4", expect=Verdict.CORRECTED)
+def test_disorders_vanish_without_media_or_education(audit):
+    """Neglecting media and education leads to the disappearance of the disease."""
+    figure_4_5 = FIGURES["4.5"].model.with_values({chi: 0.5}).exact_parameters
+    audit.printed(stable(SIMPLIFIED, E1, when=[IN_MODEL], witness=figure_4_5))
+    audit.correction(dies_out(), "This needs R0 <= 1, as Theorem 5 says.")
