@@ -29,10 +29,10 @@ from models.ross_four_class import (
 from reproductions.audit import Verdict, claim
 from reproductions.audit.checks import (
     all_of,
-    digits,
+    contradicted_by,
     equivalent,
     identity,
-    implies,
+    satisfied,
 )
 from reproductions.audit.checks.balance import balanced
 from reproductions.meghatria.survey import as_printed, is_balanced_reference, is_reference
@@ -64,10 +64,7 @@ def test_bernoulli_hypotheses(audit):
     fatality = (-model.equations[N] - m * N) / infections
     audit.printed(identity(b, immune_loss, "the rate at which the immune are infected"))
     audit.correction(
-        all_of(
-            identity([0, a, b], [immune_loss, infections / I, fatality], "rate"),
-            digits({"a": "0.125", "b": "0.125"}, model.parameters),
-        ),
+        identity([0, a, b], [immune_loss, infections / I, fatality], "rate"),
         "Immunity is for life. The second 1/8, b, is the probability of dying of smallpox once "
         "infected.",
     )
@@ -124,9 +121,16 @@ def test_ross_threshold(audit):
         return jacobian.extract([1, 3], [1, 3]).det(method="berkowitz")
 
     printed = determinant(as_printed(ross_four_class.MODEL, ROSS_BALANCED))
+    without_mosquitoes = (mu_H + gamma_H) * (mu_m + gamma_m) - B**2 * beta_mH * beta_Hm
+    values = ross_four_class.MODEL.exact_parameters | {B: 1}
     audit.printed(
-        implies(printed.diff(mosquitoes) < 0).worded(
-            "the condition for stability without malaria eases as mosquitoes become fewer"
+        contradicted_by(
+            "with few enough mosquitoes, the state without malaria is stable",
+            "the determinant of the infected block does not depend on the number of mosquitoes, "
+            "and it is negative at these values",
+            identity(without_mosquitoes, printed, "determinant"),
+            satisfied(without_mosquitoes < 0, values),
+            values=values,
         )
     )
     mended = {

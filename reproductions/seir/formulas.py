@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from functools import cache
 
-import sympy as sp
-
 from models.core import exact_equilibria
 from models.core.elimination import Solution
 from models.seir_vaccination import (
@@ -72,12 +70,3 @@ def endemic() -> Solution:
 
 def without_recovered(state: Solution) -> Solution:
     return {name: state[name] for name in SEI.states}
-
-
-def characteristic(roots: list[sp.Expr]) -> list[sp.Expr]:
-    """The coefficients of the monic polynomial with these roots, highest power first."""
-    coefficients = [sp.S.One]
-    for root in roots:
-        pairs = zip([*coefficients, 0], [0, *coefficients], strict=True)
-        coefficients = [higher - root * lower for higher, lower in pairs]
-    return coefficients

@@ -11,7 +11,6 @@ from reproductions.seir.formulas import (
     R0,
     TRANSMISSION_AT_S0,
     VALUES,
-    characteristic,
     disease_free,
 )
 
@@ -24,6 +23,15 @@ REDUCED = sp.Matrix(
         [0, 0, 0, mu * (delta * a + mu) * Q1],
     ]
 )
+
+
+def characteristic(roots):
+    """The coefficients of the monic polynomial with these roots, highest power first."""
+    coefficients = [sp.S.One]
+    for root in roots:
+        pairs = zip([*coefficients, 0], [0, *coefficients], strict=True)
+        coefficients = [higher - root * lower for higher, lower in pairs]
+    return coefficients
 
 
 def jacobian():

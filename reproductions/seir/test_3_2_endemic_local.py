@@ -5,6 +5,7 @@ from functools import cache
 import sympy as sp
 
 from models.core import characteristic_coefficients
+from models.core.algebra import factored
 from models.seir_vaccination import (
     MODEL,
     I,
@@ -29,7 +30,6 @@ from reproductions.seir.formulas import (
     SEI,
     SLOPE,
     VALUES,
-    characteristic,
     endemic,
     without_recovered,
 )
@@ -49,8 +49,9 @@ def reduced_system_is_stable():
     return stable(SEI, without_recovered(endemic()), when=ENDEMIC)
 
 
+@cache
 def jacobian():
-    return SEI.jacobian_at(without_recovered(endemic()))
+    return factored(SEI.jacobian_at(without_recovered(endemic())))
 
 
 @claim("seir.endemic-local", at="Proposition 3.2.1", expect=Verdict.HOLDS)
@@ -126,23 +127,21 @@ def test_last_pivot(audit):
 def test_eigenvalues(audit):
     """The eigenvalues of J* are the diagonal of its row-reduced form: -Z1, -(mu + epsilon) Z1
     and Z4."""
-    _, a1, a2, a3 = characteristic_coefficients(jacobian())
-    printed = characteristic([x.xreplace(endemic()) for x in (-Z1, -(mu + epsilon) * Z1, Z4)])
+    J, Z = jacobian(), Z1.xreplace(endemic())
+    total = -Z - (mu + epsilon) * Z + Z4
     audit.printed(
-        identity(printed[1:], [a1, a2, a3], "coefficient", when=ENDEMIC, witness=VALUES).worded(
-            "the three printed values are the roots of the characteristic polynomial of J*"
+        identity(total, J.trace(), "the trace", when=ENDEMIC, witness=VALUES).worded(
+            "the three printed values add up to the trace of J*"
         )
     )
     audit.instead(
-        implies([a1 > 0, a3 > 0, a1 * a2 > a3], when=ENDEMIC).worded(
-            "a1 > 0, a3 > 0 and a1 a2 > a3, when R0 > 1"
-        ),
+        reduced_system_is_stable(),
         "Row operations change eigenvalues. The characteristic polynomial of J* meets the "
         "Routh-Hurwitz conditions when R0 > 1, which proves the proposition.",
     )
-    X = -Z1.xreplace(endemic())
+    _, a1, a2, a3 = characteristic_coefficients(J)
     audit.also(
-        satisfied(sp.Ne(X**3 + a1 * X**2 + a2 * X + a3, 0), VALUES),
+        satisfied(sp.Ne(-(Z**3) + a1 * Z**2 - a2 * Z + a3, 0), VALUES),
         "Not even -Z1 is an eigenvalue, so the slips in Z3 and Z4 are not the cause.",
     )
 

@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from models.core.algebra import factored
 from models.seir_vaccination import (
     MODEL,
     E,
@@ -52,7 +53,7 @@ def linear_part():
 
 def remainder():
     """B Z - G, from the model."""
-    return linear_part() * sp.Matrix([E, I]) - SEI.rhs[1:, :]
+    return factored(linear_part() * sp.Matrix([E, I]) - SEI.rhs[1:, :])
 
 
 @claim("seir.dfe-global", at="Lemma 4.1.1", expect=Verdict.HOLDS)

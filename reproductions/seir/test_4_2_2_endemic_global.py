@@ -4,6 +4,7 @@ from functools import cache
 
 import sympy as sp
 
+from models.core.algebra import factored
 from models.core.compound import (
     measure_terms,
     second_compound,
@@ -63,14 +64,14 @@ INSIDE = VALUES | {S: 2, E: "1/2", I: "1/2"}
 
 @cache
 def derived_B():
-    return weighted_compound(SEI, P)
+    return factored(weighted_compound(SEI, P))
 
 
 @cache
 def g_terms():
     """For the norm max(|X|, |Y| + |Z|): g1, and the two formulas whose larger is g2."""
-    (g1,), g2 = measure_terms(derived_B().applyfunc(sp.factor), [1, 2], metzler=True)
-    return g1, g2
+    (g1,), g2 = measure_terms(derived_B(), [1, 2], metzler=True)
+    return factored(g1), [factored(term) for term in g2]
 
 
 @cache
@@ -100,9 +101,9 @@ def test_second_compound(audit):
         -(delta * a + mu) - UNVACCINATED + VACCINATED - (alpha + beta + mu),
     )
     derived = second_compound(SEI.jacobian)
-    audit.printed(identity(printed, derived, "J^[2]", when=PROPORTIONS))
+    audit.printed(identity(printed, derived, "compound", when=PROPORTIONS))
     audit.correction(
-        identity(compound(A11, A22), derived, "J^[2]"),
+        identity(compound(A11, A22), derived, "compound"),
         "In A11 and A22 the term of the vaccinated has a minus sign, as later in g1 and g2.",
     )
 
