@@ -13,6 +13,7 @@ from reproductions.audit.checks import (
     stable,
     unstable,
 )
+from reproductions.audit.logic.certificate import Certifier
 from reproductions.audit.outcome import CheckError
 from tests.engine.samples import (
     ENDEMIC,
@@ -196,11 +197,9 @@ def test_an_equilibrium_given_by_its_equations():
     assert assert_refuted(unstable(SIR, SIR.states, when=at_rest))[I] > 0
 
 
-def test_stability_is_no_surer_than_the_equilibrium():
-    # Legendre's duplication formula, which the algebra here does not know.
-    half = sp.S.Half
-    zero = sp.log(sp.gamma(a) * sp.gamma(a + half) / sp.gamma(2 * a))
-    zero -= (1 - 2 * a) * sp.log(2) + sp.log(sp.pi) / 2
+def test_stability_is_no_surer_than_the_equilibrium(monkeypatch):
+    monkeypatch.setattr(Certifier, "_is_identity", lambda *_: False)
+    zero = sp.sin(a) ** 2 + sp.cos(a) ** 2 - 1
     outcome = stable(system({x: zero - x}), (0,), ranges={a: (1e-3, 10)})
     assert (outcome.holds, outcome.evidence) == (True, Evidence.SEARCHED)
     assert "as an equilibrium: no counterexample" in outcome.method

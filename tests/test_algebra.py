@@ -1,0 +1,82 @@
+"""Exact algebra, stability criteria and sensitivities, against SymPy and NumPy."""
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from models.core import (
+    SolverError,
+    characteristic_coefficients,
+    eigenvalues,
+    equilibrium_sensitivity,
+    hurwitz_conditions,
+    sensitivity_index,
+)
+from models.core.algebra import factored, rationalised, vanishes
+from tests.engine.samples import ENDEMIC, FREE, SIR, I, S, a, b, beta, c, gamma, mu
+
+AT = {a: sp.Rational(7, 3), b: sp.Rational(2, 5), c: 3}
+
+
+@pytest.mark.parametrize("rewrite", [factored, rationalised])
+@pytest.mark.parametrize(
+    "formula",
+    [
+        (a**2 - b**2) / (3 * a + 3 * b) + 1 / (a * c) ** 2,
+        (sp.sqrt(a / b) + 1) ** 3 / (sp.sqrt(c) - a),
+        (a + b) ** sp.Rational(-3, 2) * sp.exp(a) + c ** sp.Rational(1, 3),
+        (sp.sqrt(1 + sp.sqrt(a)) + b) ** 4,
+        sp.Rational(-2, 3),
+    ],
+    ids=str,
+)
+def test_rewriting_keeps_the_value(rewrite, formula):
+    assert float(rewrite(formula).subs(AT)) == pytest.approx(float(formula.subs(AT)), rel=1e-12)
+
+
+def test_normal_forms():
+    assert factored((a**2 - b**2) / (a * c + b * c)) == (a - b) / c
+    assert rationalised(1 / (sp.sqrt(a) + 1)) == (sp.sqrt(a) - 1) / (a - 1)
+    assert vanishes(sp.sqrt((a + b) ** 2 / c + 1) - sp.sqrt((a**2 + 2 * a * b + b**2 + c) / c))
+    assert not vanishes(sp.sqrt(a + b) - sp.sqrt(a - b))
+    assert not vanishes(a - b)
+    with pytest.raises(ZeroDivisionError):
+        factored(1 / ((a + b) ** 2 - a**2 - 2 * a * b - b**2))
+
+
+def test_characteristic_polynomial():
+    matrix = sp.Matrix([[a / b, 1, 0], [c, -1 / (a + c), b], [2, 0, sp.sqrt(a)]])
+    expected = matrix.subs(AT).evalf().charpoly().all_coeffs()
+    computed = [float(x.subs(AT)) for x in characteristic_coefficients(matrix)]
+    assert computed == pytest.approx(list(map(float, expected)), rel=1e-12)
+
+
+@pytest.mark.parametrize("size", range(1, 7))
+def test_routh_hurwitz_agrees_with_eigenvalues(size):
+    generator = np.random.default_rng(size)
+    answers = set()
+    for _ in range(25):
+        matrix = generator.integers(-9, 10, (size, size)) * (generator.random((size, size)) < 0.7)
+        # Shifts that leave the leading eigenvalue just to either side of the axis.
+        growth = np.linalg.eigvals(matrix).real.max()
+        margin = generator.choice([-0.01, 0.01])
+        shifted = sp.Matrix(matrix) - sp.Rational(f"{growth - margin:.4f}") * sp.eye(size)
+        assert (min(hurwitz_conditions(shifted)) > 0) == (margin < 0)
+        answers.add(margin)
+    assert len(answers) == 2
+
+
+def test_eigenvalues_come_leading_first():
+    assert eigenvalues(SIR, FREE) == pytest.approx([0.3, -0.05])
+    assert eigenvalues(SIR, FREE, {beta: 0.1}) == pytest.approx([-0.05, -0.1])
+
+
+def test_implicit_sensitivities_match_the_closed_form():
+    indices = equilibrium_sensitivity(SIR, ENDEMIC, {beta: 0.7})
+    for state, formula in zip((S, I), ENDEMIC, strict=True):
+        for parameter in (beta, gamma, mu):
+            expected = sensitivity_index(formula, parameter).subs({**SIR.parameters, beta: 0.7})
+            assert indices[state][parameter] == pytest.approx(float(expected))
+    assert list(equilibrium_sensitivity(SIR, FREE)) == [S]
+    with pytest.raises(SolverError, match="singular"):
+        equilibrium_sensitivity(SIR, FREE, {beta: 0.2})
