@@ -15,7 +15,7 @@ from models.core import (
 from models.core.balance import flows
 from models.core.bifurcation import bifurcation
 from models.core.branches import branches
-from models.core.compound import second_additive_compound
+from models.core.compound import second_compound
 from reproductions.audit.logic.construction import Construction
 from reproductions.audit.logic.hunter import Hunter
 from reproductions.audit.logic.problem import pose
@@ -67,7 +67,7 @@ def test_branches(cold):
 
 
 def test_compound_matrix(cold):
-    assert cold(lambda: second_additive_compound(MALARIA.jacobian)).shape == (28, 28)
+    assert cold(lambda: second_compound(MALARIA.jacobian)).shape == (28, 28)
 
 
 def test_flows(cold):

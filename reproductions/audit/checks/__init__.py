@@ -1,6 +1,8 @@
 """The checks that claims are made of. Each returns an `Outcome`; see docs/adding-a-claim.md."""
 
 from reproductions.audit.checks.algebraic import equivalent, identity, implies, satisfied
+from reproductions.audit.checks.attraction import attracts
+from reproductions.audit.checks.balance import balanced
 from reproductions.audit.checks.flow import equilibrium, invariant, lyapunov, positive
 from reproductions.audit.checks.limits import settles_at, tends_to
 from reproductions.audit.checks.numbers import digits, observed
@@ -14,6 +16,8 @@ __all__ = [
     "Run",
     "admissible",
     "all_of",
+    "attracts",
+    "balanced",
     "by_theorem",
     "contradicted_by",
     "digits",
