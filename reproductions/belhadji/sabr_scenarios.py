@@ -4,6 +4,7 @@ The text gives no initial values and no time spans: every figure here starts fro
 default (a, b, r) = (0.1, 0.1, 0.1), and `until` is long enough for the solution to settle.
 Figures 4.1 and 4.2 plot G against chi over a range that is not given, so their chi is the model's
 default. Figures 4.11 and 4.12 have no stated values at all: theirs are assumed.
+Captions follow the thesis; the values of Figure 4.2 in fact have Ra < Rb.
 """
 
 from __future__ import annotations
