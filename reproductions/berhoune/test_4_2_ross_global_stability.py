@@ -22,6 +22,7 @@ from reproductions.audit.checks import (
     observed,
     satisfied,
 )
+from reproductions.audit.checks.attraction import attracts
 from reproductions.berhoune.malaria_scenarios import ROSS_FIGURES, ROSS_UNTIL
 from reproductions.berhoune.ross_formulas import AT_REST, ENDEMIC, R0, SQUARE, x_bar, y_bar
 
@@ -148,6 +149,7 @@ def test_where_the_linear_function_rests(audit):
 def test_disease_free_state_is_globally_stable(audit):
     """When R0 <= 1, the disease-free state is globally asymptotically stable in the unit square."""
     audit.printed(malaria_dies_out())
+    audit.also(attracts(MODEL, (0, 0), SQUARE, when=[R0 < 1]), "Simulations agree.")
 
 
 @claim("berhoune.ross-centred", at="(4.15), (4.16), (4.18), (4.19)", expect=Verdict.HOLDS)
@@ -171,7 +173,7 @@ def test_centred_system(audit):
     rates = centred_rates()
     at_equilibria = [*rates.subs({x: 0, y: 0}), *rates.xreplace({x: -x_bar, y: -y_bar})]
     audit.printed(
-        identity(printed, dict.fromkeys(printed, list(rates)), when=AT_REST, real=[x, y]),
+        identity(printed, dict.fromkeys(printed, tuple(rates)), when=AT_REST, real=[x, y]),
         identity([0] * 4, at_equilibria, "rate", when=AT_REST),
     )
 
@@ -248,6 +250,7 @@ def test_disease_free_state_is_a_repeller(audit):
 def test_endemic_state_is_globally_stable(audit):
     """When R0 > 1, the endemic state is globally asymptotically stable."""
     audit.printed(malaria_persists())
+    audit.also(attracts(MODEL, ENDEMIC, SQUARE, when=[R0 > 1]), "Simulations agree.")
     audit.note("Read for starts with some infection: the origin is an equilibrium too.")
 
 

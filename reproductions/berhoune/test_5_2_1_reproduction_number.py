@@ -1,0 +1,175 @@
+"""Section 5.2, to Lemma 2: R0. The thesis's V is the negative of the usual one."""
+
+import sympy as sp
+
+from models.core import disease_free_state
+from models.malaria import (
+    MODEL,
+    A_h,
+    E_h,
+    E_v,
+    I_h,
+    I_v,
+    Lambda_h,
+    Lambda_v,
+    N_h,
+    S_h,
+    S_v,
+    alpha,
+    beta_h,
+    beta_v,
+    delta_h,
+    gamma_a,
+    gamma_e,
+    gamma_h,
+    gamma_v,
+    mu_h,
+    mu_v,
+    rho,
+    sigma,
+    theta_h,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import identity
+from reproductions.berhoune.malaria_derived import linearisation_at_p0, split
+from reproductions.berhoune.malaria_formulas import (
+    P0,
+    PROPORTIONS,
+    R0_SQUARED,
+    R0M_SQUARED,
+    SPECIAL,
+    k1,
+    k2,
+    k3,
+    k5,
+)
+
+BITES = beta_v * Lambda_v * mu_h / (Lambda_h * mu_v)
+r51 = -BITES * (
+    alpha * gamma_e / (k1 * k2)
+    + sigma * alpha * gamma_e / (k1 * k2 * k3) * (1 - theta_h) * gamma_h
+    + sigma * gamma_e / (k1 * k3) * (1 - alpha)
+)
+r52 = -BITES * (1 / k2 + sigma / (k2 * k3) * (1 - theta_h) * gamma_h)
+r53 = -sigma * beta_v * Lambda_v * mu_h / (Lambda_h * mu_v * k3)
+
+
+@claim("berhoune.disease-free", at="Section 5.2", expect=Verdict.HOLDS)
+def test_disease_free_state(audit):
+    """The disease-free equilibrium has S_h = Lambda_h / mu_h, S_v = Lambda_v / mu_v, and every
+    other class empty."""
+    audit.printed(identity(MODEL.point(P0), disease_free_state(MODEL)))
+
+
+@claim("berhoune.next-generation:vectors", at="Section 5.2", expect=Verdict.CORRECTED)
+def test_new_infections_and_transfers(audit):
+    """The printed new infections and transfers add up to the rates of the infected classes."""
+    new = sp.Matrix([beta_h * S_h * I_v / N_h, 0, 0, beta_v * S_v * (I_h + sigma * A_h) / N_h, 0])
+    transfers = sp.Matrix(
+        [
+            -mu_h * E_h - gamma_e * E_h,
+            alpha * gamma_e * E_h - (mu_h + delta_h + gamma_h) * I_h,
+            (1 - alpha) * gamma_e * E_h
+            - (1 - theta_h) * gamma_h * I_h
+            - gamma_a * A_h
+            - mu_h * A_h,
+            -(mu_v + gamma_v) * E_v,
+            gamma_v * E_v - mu_v * I_v,
+        ]
+    )
+    rates = sp.Matrix([MODEL.equations[state] for state in MODEL.infected])
+    again = rho * beta_h * A_h * I_v / N_h
+    omitted = sp.Matrix([0, again, 2 * (1 - theta_h) * gamma_h * I_h - again, 0, 0])
+    audit.printed(identity(new + transfers, rates, "rate", when=PROPORTIONS))
+    audit.correction(
+        identity(new + transfers + omitted, rates, "rate"),
+        "The transfers omit superinfection, rho beta_h A_h I_v / N_h from A_h to I_h, and "
+        "(1 - theta_h) gamma_h I_h takes a plus sign. The matrices that follow are right.",
+    )
+
+
+@claim("berhoune.next-generation", at="Section 5.2", expect=Verdict.HOLDS)
+def test_matrices(audit):
+    """The matrices F and V at P0, det V = -k1 k2 k3 k5 mu_v, and the entries r51, r52 and r53 of
+    F V^-1."""
+    F = sp.Matrix(
+        [
+            [0, 0, 0, 0, beta_h],
+            [0, 0, 0, 0, 0],
+            [0, 0, 0, 0, 0],
+            [0, BITES, sigma * BITES, 0, 0],
+            [0, 0, 0, 0, 0],
+        ]
+    )
+    V = sp.Matrix(
+        [
+            [-k1, 0, 0, 0, 0],
+            [alpha * gamma_e, -k2, 0, 0, 0],
+            [(1 - alpha) * gamma_e, (1 - theta_h) * gamma_h, -k3, 0, 0],
+            [0, 0, 0, -k5, 0],
+            [0, 0, 0, gamma_v, -mu_v],
+        ]
+    )
+    audit.printed(
+        identity(F, split().F, "F"),
+        identity(V, -split().V, "V"),
+        identity(-k1 * k2 * k3 * k5 * mu_v, (-split().V).det("lu"), "det V"),
+        identity([r51, r52, r53], list(-split().matrix[3, :3]), "r5"),
+    )
+
+
+@claim("berhoune.next-generation:inverse", at="Section 5.2", expect=Verdict.CORRECTED)
+def test_inverse(audit):
+    """The last two rows of V^-1 are (0, 0, 0, 1 / k5, 0) and
+    (0, 0, 0, gamma_v / (mu_v k5), -1 / mu_v)."""
+
+    def invert(sign):
+        rows = sp.Matrix(
+            [[0, 0, 0, sign / k5, 0], [0, 0, 0, sign * gamma_v / (mu_v * k5), -1 / mu_v]]
+        )
+        return identity(rows * -split().V, sp.eye(5)[3:, :], "these rows times V")
+
+    audit.printed(invert(1))
+    audit.correction(invert(-1), "Both entries of the fourth column take a minus sign.")
+    audit.note(
+        "The extracted matrix is damaged: it has six columns, and the fractions of its first three "
+        "rows are split across rows, so those are not judged. The signs may have been lost too, "
+        "though one of them recurs in F V^-1."
+    )
+
+
+@claim("berhoune.next-generation:product", at="Section 5.2", expect=Verdict.CORRECTED)
+def test_product(audit):
+    """F V^-1 has the first row (0, 0, 0, beta_h gamma_v / (mu_v k5), -beta_h / mu_v), the fourth
+    row (r51, r52, r53, 0, 0), and zeros elsewhere."""
+
+    def product(sign):
+        printed = sp.Matrix(
+            [
+                [0, 0, 0, sign * beta_h * gamma_v / (mu_v * k5), -beta_h / mu_v],
+                [0, 0, 0, 0, 0],
+                [0, 0, 0, 0, 0],
+                [r51, r52, r53, 0, 0],
+                [0, 0, 0, 0, 0],
+            ]
+        )
+        return identity(printed, -split().matrix, "F V^-1", when=PROPORTIONS)
+
+    audit.printed(product(1))
+    audit.correction(product(-1), "The fourth entry of the first row takes a minus sign.")
+
+
+@claim("berhoune.r0", at="(5.4) and (5.10)", expect=Verdict.HOLDS)
+def test_reproduction_number(audit):
+    """R0 has the closed form (5.4), which is (5.10) when delta_h = rho = 0."""
+    squared = split().r0 ** 2
+    audit.printed(
+        identity(R0_SQUARED, squared, "R0^2", when=PROPORTIONS),
+        identity(R0M_SQUARED, squared.xreplace(SPECIAL), "R0m^2", when=PROPORTIONS),
+    )
+
+
+@claim("berhoune.lemma-2", at="Lemma 2", expect=Verdict.HOLDS)
+def test_local_stability(audit):
+    """P0 is locally asymptotically stable when R0 < 1 and unstable when R0 > 1."""
+    audit.printed(linearisation_at_p0())

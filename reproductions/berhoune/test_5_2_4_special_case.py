@@ -1,0 +1,302 @@
+"""Section 5.2, from (5.10): the model without disease deaths or superinfection."""
+
+import functools
+
+import sympy as sp
+
+from models.core import symbols
+from models.core.algebra import factored
+from models.malaria import (
+    MODEL,
+    A_h,
+    E_h,
+    E_v,
+    I_h,
+    I_v,
+    Lambda_h,
+    Lambda_v,
+    N_h,
+    N_v,
+    R_h,
+    S_h,
+    S_v,
+    alpha,
+    beta_h,
+    beta_v,
+    gamma_a,
+    gamma_e,
+    gamma_h,
+    gamma_u,
+    gamma_v,
+    mu_h,
+    mu_v,
+    sigma,
+    theta_h,
+)
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    equilibrium,
+    identity,
+    implies,
+    lyapunov,
+    positive,
+    satisfied,
+)
+from reproductions.audit.checks.attraction import attracts
+from reproductions.berhoune.malaria_derived import (
+    forces,
+    manifold,
+    steady_state,
+    steady_state_is_endemic,
+)
+from reproductions.berhoune.malaria_formulas import (
+    OMEGA,
+    P0,
+    PROPORTIONS,
+    R0M_SQUARED,
+    SPECIAL,
+    k1,
+    k2_,
+    k3,
+    k4,
+    k5,
+    lambda_h,
+    lambda_v,
+)
+
+PLAIN = MODEL.specialised("malaria-without-deaths-or-superinfection", SPECIAL)
+PEOPLE, MOSQUITOES = Lambda_h / mu_h, Lambda_v / mu_v
+A11 = (alpha * gamma_e * gamma_h * (1 - theta_h) + k2_ * gamma_e * (1 - alpha)) / (k2_ * k3)
+BRACKET = k1 * k2_ * k4 - theta_h * gamma_h * alpha * gamma_e - k2_ * gamma_e * gamma_a * A11
+TRUE_BRACKET = (
+    k1 * k2_ * k4 - theta_h * gamma_h * alpha * gamma_e * k4 - k2_ * gamma_u * gamma_a * A11
+)
+
+# The weights of W1, with R standing for R0m.
+(R,) = symbols("R")
+a1 = (
+    beta_v
+    * gamma_v
+    * Lambda_v
+    * (
+        alpha * gamma_e * k3
+        + sigma * k2_ * (1 - alpha) * gamma_e
+        + sigma * alpha * gamma_e * (1 - theta_h) * gamma_h
+    )
+)
+a2_carriers = sigma * beta_v * Lambda_v * mu_h * gamma_v * k1 * (1 - theta_h) * gamma_h
+a2 = beta_v * Lambda_v * mu_v * gamma_v * k1 * k3 + a2_carriers
+a3 = sigma * beta_v * Lambda_v * mu_h * k1 * k2_ * gamma_v
+a4 = mu_v * Lambda_h * k1 * k2_ * k3 * gamma_v * R
+a5 = mu_v * Lambda_h * k1 * k2_ * k3 * k5 * R
+W1 = a1 * E_h + a2 * I_h + a3 * A_h + a4 * E_v + a5 * I_v
+true_a1, true_a2 = mu_h * a1, beta_v * Lambda_v * mu_h * gamma_v * k1 * k3 + a2_carriers
+MENDED_W1 = true_a1 * E_h + true_a2 * I_h + a3 * A_h + a4 * E_v + a5 * I_v
+INFECTIOUS = I_h + sigma * A_h
+
+
+def special(formula):
+    return factored(formula.xreplace(SPECIAL))
+
+
+@functools.cache
+def mismatch():
+    """Zero at an endemic state: 1 - (the force on people that lambda_h leads to) / lambda_h."""
+    on_people, on_mosquitoes = map(special, forces())
+    return 1 - on_people.xreplace({lambda_v: on_mosquitoes}) / lambda_h
+
+
+def equation(k, bracket):
+    """The slope and the constant of the printed linear equation in lambda_h."""
+    slope = mu_v * beta_v * mu_h * k1 * k2_ * k * k5 * (alpha * gamma_e + sigma * k2_ * A11)
+    slope += mu_v**2 * k1 * k2_ * k5 * bracket
+    return slope, -(mu_v**2) * mu_h * k1**2 * k2_**2 * k4 * k5 * (R0M_SQUARED - 1)
+
+
+def solves_it(slope, constant):
+    there = mismatch().xreplace({lambda_h: -constant / slope})
+    return identity(0, there, "the mismatch of the forces at the root", when=PROPORTIONS)
+
+
+@functools.cache
+def working_certificate():
+    """W1 with R = 1, plus multiples of the totals' distances from their limits."""
+    n, x, s, n0, v0, gap_h, gap_v = symbols("n x s n0 v0 gap_h gap_v")
+    gain, loss = (beta_v * a4).subs(R, 1), (mu_v * a5).subs(R, 1)
+    rate = -loss * I_v * (1 - R0M_SQUARED * S_h / N_h)
+    rate += gain * INFECTIOUS * (S_v / N_h - MOSQUITOES / PEOPLE)
+    gaps = [N_h - PEOPLE, N_v - MOSQUITOES]
+    return by_theorem(
+        "when R0m <= 1, W = W2 + 2 beta_v a4 (1 + sigma) (Lambda_v |N_h - Lambda_h / mu_h| / "
+        "(mu_v Lambda_h) + |N_v - Lambda_v / mu_v| / mu_v) does not increase",
+        "W2 is W1 with its weights mended and with 1 in place of R0m. Its rate is a term in I_v "
+        "that is not positive, plus beta_v a4 (I_h + sigma A_h)(S_v / N_h - S_v0 / S_h0). The last "
+        "inequality checked, with x = I_h + sigma A_h, n = N_h and s = S_v, bounds that by half of "
+        "what the two distances lose, since they decay at the rates mu_h and mu_v.",
+        identity(rate, PLAIN.derivative(MENDED_W1.subs(R, 1)), "W2'"),
+        identity([-mu_h * gaps[0], -mu_v * gaps[1]], list(map(PLAIN.derivative, gaps)), "rate"),
+        implies(
+            [S_h <= N_h, S_v <= N_v, INFECTIOUS <= (1 + sigma) * N_h], nonnegative=PLAIN.states
+        ),
+        implies(
+            x * (s / n - v0 / n0) <= (1 + sigma) * (v0 * gap_h / n0 + gap_v),
+            when=[x <= (1 + sigma) * n, s <= v0 + gap_v, n0 <= n + gap_h],
+            nonnegative=[x, s, gap_h, gap_v],
+        ),
+    )
+
+
+@claim("berhoune.special-endemic:relations", at="Section 5.2", expect=Verdict.CORRECTED)
+def test_relations(audit):
+    """With delta_h = rho = 0 the population tends to Lambda_h / mu_h, and an endemic state obeys
+    the printed relations for A_h, I_h, lambda_h and lambda_v."""
+    state = {name: special(value) for name, value in steady_state().items()}
+    S, I, A = state[S_h], state[I_h], state[A_h]
+    on_people, on_mosquitoes = map(special, forces())
+    derived = {"N_h'": PLAIN.derivative(N_h), "A_h": A, "I_h": I, "lambda_h": on_people}
+    derived |= dict.fromkeys(["lambda_v", "lambda_v, defined"], on_mosquitoes)
+
+    def relations(infectious, maturing):
+        printed = {
+            "N_h'": Lambda_h - mu_h * N_h,
+            "lambda_v, defined": beta_v / PEOPLE * infectious,
+            "A_h": A11 * lambda_h * S / k1,
+            "I_h": alpha * gamma_e * lambda_h * S / (k1 * k2_),
+            "lambda_h": beta_h
+            / PEOPLE
+            * maturing
+            * Lambda_v
+            * lambda_v
+            / (mu_v * k5 * (mu_v + lambda_v)),
+            "lambda_v": beta_v
+            / PEOPLE
+            * (alpha * gamma_e + sigma * k2_ * A11)
+            * lambda_h
+            * S
+            / (k1 * k2_),
+        }
+        return identity(printed, derived, when=PROPORTIONS)
+
+    audit.printed(relations(I * sigma * A, gamma_h))
+    audit.correction(
+        relations(I + sigma * A, gamma_v),
+        "A plus sign is missing from I_h + sigma A_h, and lambda_h takes gamma_v, not gamma_h.",
+    )
+
+
+@claim("berhoune.special-endemic:equation", at="Section 5.2", expect=Verdict.CORRECTED)
+def test_linear_equation(audit):
+    """With delta_h = rho = 0, lambda_h solves the printed linear equation, in which
+    k1 k2' k4 - theta_h gamma_h alpha gamma_e - k2' gamma_e gamma_a A11 > 0."""
+    audit.printed(solves_it(*equation(k3, BRACKET)), implies(BRACKET > 0, when=PROPORTIONS))
+    audit.correction(
+        all_of(solves_it(*equation(k4, TRUE_BRACKET)), implies(TRUE_BRACKET > 0, when=PROPORTIONS)),
+        "The first term takes k4, not k3, and the positive bracket is "
+        "k1 k2' k4 - theta_h gamma_h alpha gamma_e k4 - k2' gamma_u gamma_a A11.",
+    )
+
+
+@claim("berhoune.special-endemic", at="Section 5.2", expect=Verdict.HOLDS)
+def test_one_endemic_state(audit):
+    """With delta_h = rho = 0 there is exactly one endemic state when R0m > 1."""
+    slope, constant = equation(k4, TRUE_BRACKET)
+    audit.printed(
+        by_theorem(
+            "there is one endemic state if R0m > 1, and none otherwise",
+            "A positive lambda_h gives one state with infection, which is an equilibrium when a "
+            "linear function of lambda_h vanishes. Its slope is positive, and its constant has the "
+            "sign of 1 - R0m^2.",
+            steady_state_is_endemic(),
+            identity(
+                (slope * lambda_h + constant) / (slope * lambda_h + constant.subs(beta_h, 0)),
+                mismatch(),
+                "the mismatch of the forces",
+            ),
+            implies([slope > 0, constant.subs(beta_h, 0) > 0], when=PROPORTIONS),
+        )
+    )
+
+
+@claim("berhoune.thm-5", at="Theorem 5", expect=Verdict.HOLDS)
+def test_disease_free_state_is_globally_stable(audit):
+    """With delta_h = rho = 0, P0 is globally asymptotically stable when R0m <= 1."""
+    rates = PLAIN.equations
+    audit.printed(
+        by_theorem(
+            "P0 is stable and attracts every non-negative solution",
+            "W is positive in the infected classes and in the totals' distances from their limits, "
+            "and R_h is a stable linear filter of A_h, so P0 is stable and solutions are bounded. "
+            "Where W is constant the totals are at their limits and I_v (N_h - S_h) = 0. If "
+            "I_v > 0 there, all people are susceptible and E_h grows, which ends that. So an "
+            "invariant set has I_v = 0, then E_v = 0, then I_h = A_h = 0, then E_h = 0 and "
+            "R_h = 0. LaSalle's principle gives convergence to P0.",
+            positive(PLAIN, when=PROPORTIONS),
+            equilibrium(PLAIN, P0),
+            working_certificate(),
+            implies([weight > 0 for weight in (true_a1, true_a2, a3, a4, a5)], when=PROPORTIONS),
+            identity(gamma_a * A_h - k4 * R_h, rates[R_h], "R_h'"),
+            implies(
+                [
+                    rates[E_h].subs(E_h, 0) > 0,
+                    rates[I_v].subs(I_v, 0) > 0,
+                    rates[E_v].subs({E_v: 0, I_h: 0}) > 0,
+                    rates[E_v].subs({E_v: 0, A_h: 0}) > 0,
+                    rates[I_h].subs(I_h, 0) > 0,
+                ]
+            ),
+        )
+    )
+    audit.also(attracts(PLAIN, P0, when=[*PROPORTIONS, R0M_SQUARED < 1]), "Simulations agree.")
+
+
+@claim("berhoune.thm-5-lyapunov:weights", at="Proof of Theorem 5", expect=Verdict.CORRECTED)
+def test_weights(audit):
+    """With the weights a1 to a5, the terms of W1' in E_h and E_v cancel, and the transfers of I_h
+    and A_h leave -beta_v Lambda_v mu_h gamma_v k1 k2 k3 (I_h + sigma A_h)."""
+    left = -beta_v * Lambda_v * mu_h * gamma_v * k1 * k2_ * k3 * INFECTIOUS - a5 * mu_v * I_v
+
+    def transfers(function):
+        rate = PLAIN.derivative(function).subs({S_h: 0, S_v: 0})
+        return identity(left, rate, "W1' without new infections", when=PROPORTIONS)
+
+    audit.printed(transfers(W1))
+    audit.correction(
+        transfers(MENDED_W1),
+        "a1 lacks a factor mu_h, and the first term of a2 takes mu_h, not mu_v.",
+    )
+
+
+@claim("berhoune.thm-5-lyapunov", at="Proof of Theorem 5", expect=Verdict.REFUTED)
+def test_w1_decreases(audit):
+    """With delta_h = rho = 0 and R0m <= 1, W1 does not increase in Omega."""
+    # The model's values with R0m = 1/2, in a population at a tenth of its limit.
+    values = PLAIN.exact_parameters | {R: sp.Rational(1, 2)}
+    values[beta_h] *= (R**2 / R0M_SQUARED).xreplace(values)
+    start = {S_h: 900, E_h: 0, I_h: 0, A_h: 100, R_h: 0, S_v: 49_000, E_v: 0, I_v: 1}
+    below_threshold = [sp.Eq(R**2, R0M_SQUARED), R <= 1, *PROPORTIONS]
+    audit.printed(lyapunov(PLAIN, W1, OMEGA, when=below_threshold, witness=values | start))
+    audit.also(
+        satisfied(
+            [PLAIN.derivative(MENDED_W1) > 0, *OMEGA, *below_threshold], values | start
+        ).worded("W1 with its weights mended increases at the same point of Omega"),
+        "Mending the weights does not help. The proof replaces N_h by Lambda_h / mu_h, but in "
+        "Omega N_h can be smaller, and then S_v / N_h exceeds its value at P0.",
+    )
+    audit.instead(
+        working_certificate(),
+        "Mend a1 and a2, put 1 for R0m in a4 and a5, and add 2 beta_v a4 (1 + sigma) times "
+        "Lambda_v |N_h - Lambda_h / mu_h| / (mu_v Lambda_h) + |N_v - Lambda_v / mu_v| / mu_v. "
+        "That function does not increase anywhere when R0m <= 1, and it proves the theorem.",
+    )
+
+
+@claim("berhoune.no-backward-bifurcation", at="Remark after Theorem 5", expect=Verdict.HOLDS)
+def test_no_backward_bifurcation(audit):
+    """With delta_h = rho = 0 there is no backward bifurcation."""
+    audit.printed(
+        implies([special(manifold().a) < 0, special(manifold().b) > 0], when=PROPORTIONS).worded(
+            "a < 0 and b > 0 at R0m = 1"
+        )
+    )
