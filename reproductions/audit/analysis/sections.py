@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from models.core import InputError, System, equilibria
+from models.core import TIME, InputError, System, equilibria
 from models.core.bifurcation import bifurcation
 from models.core.disease_free import counters
 from models.core.equilibria import conserved_totals
@@ -28,7 +28,7 @@ def analyze(subject: Subject, *, seconds: float) -> Section:
     model = subject.model
     model.require_no_events()
     special_case(subject)
-    if model.autonomous and model.initial_vector.any():
+    if model.autonomous:
         model.kernels.rhs(0.0, model.initial_vector, model.parameter_vector)
     notes: list[str] = []
     if zeros := [p.name for p, value in model.parameters.items() if value == 0]:
@@ -105,13 +105,14 @@ def _positivity(subject: Subject, general: bool) -> Iterator[Section]:
     gone = {p: x for p, x in subject.model.exact_parameters.items() if p not in model.parameters}
     when = [*(sp.S(c.xreplace(gone)) for c in assumed), *share_conditions(model)]
     when = [condition for condition in when if condition.free_symbols]
-    outcome = positive(model, when=when) if general else None
+    clock = [TIME >= 0] * (not model.autonomous)
+    outcome = positive(model, when=[*when, *clock]) if general else None
     if outcome is None or not outcome.holds:
         # Far from the given values the parameters may mean nothing.
         general, when, outcome = (
             False,
             [],
-            positive(model.specialised(model.name, model.parameters)),
+            positive(model.specialised(model.name, model.parameters), when=clock),
         )
     yield {
         "holds": outcome.holds,

@@ -11,7 +11,7 @@ from models.core.equilibria import conserved_totals
 from models.core.system import exact
 from reproductions.audit.checks import invariant, lyapunov
 from reproductions.audit.outcome import Outcome, text
-from reproductions.audit.paper.kind import Kind, undecided, witness_of
+from reproductions.audit.paper.kind import Kind, are_met, undecided, witness_of
 from reproductions.audit.paper.mends import Mend
 from reproductions.audit.paper.reading import Reading, informative
 
@@ -71,18 +71,16 @@ class Lyapunov(Kind):
         # Most functions fall if enough is subtracted, so only Volterra's form has signs to mend.
         if mend.change == "state" or (mend.change == "sign" and not function.has(sp.log)):
             return False
-        if mend.reading.when != self.reading.when:
-            return False
-        if mend.reading.conditions("region") != self.reading.conditions("region"):
-            return False
-        if function.free_symbols & set(self.reading.model.states) != (
-            self.reading.formula("function").free_symbols & set(self.reading.model.states)
-        ):
-            return False
-        rate = mend.reading.model.derivative(function)
-        return not any(
-            sp.N(rate.xreplace(witness_of(f)), 30, chop=True).is_positive for f in failures
+        before, after = (
+            [*reading.when, *reading.conditions("region")]
+            for reading in (self.reading, mend.reading)
         )
+        states = set(self.reading.model.states)
+        printed = self.reading.formula("function")
+        if before != after or function.free_symbols & states != printed.free_symbols & states:
+            return False
+        rising = mend.reading.model.derivative(function) > 0
+        return not any(are_met([*after, rising], witness_of(failure)) for failure in failures)
 
 
 def _population_sizes(model: System) -> list[sp.Basic]:

@@ -117,7 +117,7 @@ def _first_mend(kind: Kind, failure: Outcome) -> tuple[Outcome, str] | None:
 def _tried(kind: Kind, mend: Mend, failures: list[Outcome]) -> Outcome | None:
     try:
         return kind.verify(mend) if kind.admits(mend, failures) else None
-    except (InputError, SolverError, CheckError, ZeroDivisionError):
+    except (InputError, SolverError, CheckError, ZeroDivisionError, TypeError):
         # A changed symbol can make a formula meaningless, as in 1/(mu - mu).
         return None
 

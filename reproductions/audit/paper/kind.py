@@ -65,3 +65,10 @@ def witness_of(failure: Outcome) -> dict[sp.Symbol, sp.Expr]:
     values = (failure.counterexample or {}).items()
     rational = ((name, x) for name, x in values if x.replace("/", "").lstrip("-").isdigit())
     return {sp.Symbol(name, real=True): exact(value) for name, value in rational}
+
+
+def are_met(conditions: list[sp.Basic], values: dict[sp.Symbol, sp.Expr]) -> bool:
+    try:
+        return all(condition.xreplace(values) is sp.true for condition in conditions)
+    except TypeError:
+        return False

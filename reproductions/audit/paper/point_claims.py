@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from models.core import SolverError, System, exact_equilibria, hurwitz_conditions
+from models.core import InputError, SolverError, System, exact_equilibria, hurwitz_conditions
 from models.core.algebra import factored
 from models.core.disease_free import counters
 from models.core.equilibria import conserved_totals, require_autonomous
@@ -17,7 +17,7 @@ from reproductions.audit.checks.common import listed
 from reproductions.audit.checks.flow import described
 from reproductions.audit.outcome import Outcome
 from reproductions.audit.paper.continuum import on_a_line, outbreaks_fade
-from reproductions.audit.paper.kind import Kind, is_negligible, witness_of
+from reproductions.audit.paper.kind import Kind, are_met, is_negligible, witness_of
 from reproductions.audit.paper.mends import Mend
 from reproductions.audit.paper.reading import Coordinates, Located, Reading
 from reproductions.audit.paper.sector import stable_at_order
@@ -28,6 +28,9 @@ _LONGEST_SHOWN = 1500
 class Equilibrium(Kind):
     def check(self, reading: Reading) -> Outcome:
         point = reading.point
+        for state, rate in point.model.equations.items():
+            if sp.S(rate.xreplace(point.coordinates)).has(sp.nan, sp.zoo):
+                raise InputError(f"the equation of {state} has a division by zero at this point")
         return equilibrium(point.model, point.coordinates, **point.scope())
 
     def instead(self) -> tuple[Outcome, str] | None:
@@ -124,8 +127,7 @@ class Stable(Equilibrium):
         if len(after.own) != len(before.own) or after.own == before.own:
             return False
         # A failure that still meets the conditions is still a failure.
-        values = [witness_of(failure) for failure in failures]
-        return not any(all(_is_met(c, at) for c in after.own) for at in values)
+        return not any(are_met(after.own, witness_of(failure)) for failure in failures)
 
     def verify(self, mend: Mend) -> Outcome:
         """Any stronger condition would do, so a mended one must be sharp: unstable beyond it."""
@@ -139,13 +141,6 @@ class Stable(Equilibrium):
         scope = after.scope([beyond, *(c for c in after.own if c != changed)])
         sharp = unstable(replace(model, order=1.0), coordinates, **scope)
         return replace(outcome, parts=(sharp,)) if sharp.holds else replace(outcome, holds=None)
-
-
-def _is_met(condition: sp.Basic, values: Coordinates) -> bool:
-    try:
-        return condition.xreplace(values) is sp.true
-    except TypeError:
-        return False
 
 
 def _existence(point: Located) -> list[sp.Basic]:
