@@ -81,6 +81,7 @@ def test_names_never_reach_generated_code():
         ({"outputs": {S: I}}, "S is both a state and an output"),
         ({"outputs": {share: I / N}}, "N is neither"),
         ({"derived": {N: I}}, "N is neither"),
+        ({"events": (Event("e", TIME > 1, {S: 1}),), "order": 0.5}, "simulation of order 1"),
         ({"events": (Event("e", TIME > 1, {N: 1}),)}, "N is neither"),
     ],
 )

@@ -90,6 +90,8 @@ class System:
         ):
             if names:
                 raise InputError(f"{self.name}: {min(map(str, names))} {problem}")
+        if np.any(np.asarray(self.order) != 1):
+            self.require_no_events()
 
     def require_no_events(self) -> None:
         """Refuse work that looks at the equations alone."""

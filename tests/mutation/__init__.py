@@ -1,0 +1,1 @@
+"""The mutation guard for the reference models; see docs/regression.md."""

@@ -1,0 +1,1 @@
+"""Stored trajectories of every reference model; see docs/regression.md."""
