@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sys
+import tempfile
 from collections.abc import Generator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from reproductions.audit.judge import Audit
 
 _PROPERTY = "epiaudit"
+# The file to which the session appends each finished claim, as a line of JSON.
+RECORDS = pytest.StashKey[Path]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -29,8 +32,37 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "claim: a printed result whose verdict is computed")
-    if (path := config.getoption("records")) and not hasattr(config, "workerinput"):
-        config.pluginmanager.register(_RecordWriter(Path(path)))
+    config.addinivalue_line("markers", "after_claims: reads the records of the session's claims")
+    if hasattr(config, "workerinput"):
+        config.stash[RECORDS] = Path(config.workerinput[_PROPERTY])
+    elif config.getoption("records"):
+        _records_file(config)
+
+
+def _records_file(config: pytest.Config) -> Path:
+    """Starts writing records, to the file asked for or to a temporary one."""
+    if RECORDS not in config.stash:
+        path = config.getoption("records")
+        if not path:
+            scratch = tempfile.TemporaryDirectory(prefix="epiaudit-")
+            config.add_cleanup(scratch.cleanup)
+            path = Path(scratch.name, "records.jsonl")
+        config.stash[RECORDS] = Path(path).absolute()
+        config.pluginmanager.register(_RecordWriter(config.stash[RECORDS]))
+    return config.stash[RECORDS]
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node: Any) -> None:
+    node.workerinput[_PROPERTY] = str(_records_file(node.config))
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    """Claims run first and their readers last, so that no claim has to run twice."""
+    if readers := {item for item in items if item.get_closest_marker("after_claims")}:
+        _records_file(config)
+        items.sort(key=lambda item: (item in readers, _claim_of(item) is None))
 
 
 @pytest.fixture

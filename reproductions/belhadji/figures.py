@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from models.core import System, simulate
+from models.core.ode import solve_at
 from models.sabr import SIMPLIFIED, a, b, chi, m2, r
 from reproductions.audit.report.charts import Curve, Figure, Panel, courses, settings, time_label
 from reproductions.belhadji.sabr_analysis import coefficients, hurwitz_margin
@@ -32,13 +33,23 @@ def figures() -> Iterator[Figure]:
 
 def _time_course(number: str, scenario: Scenario) -> Figure:
     model = scenario.model
-    run = simulate(model, scenario.until, steps=500)
+    early = np.geomspace(scenario.until / 10**4, scenario.until / 20, 100)
+    run = solve_at(model, np.union1d(early, np.linspace(0, scenario.until, 500)))
     names = {"a": "anorexic, a", "b": "bulimic, b", "r": "recovered, r"}
     regime = set(model.parameters) == set(SIMPLIFIED.parameters)
+    panels = [Panel(courses(run, names), time_label(model), _SHARE)]
+    caption = f"{scenario.caption}."
+    if regime:
+        disorders = courses(run, {state: names[state] for state in "ab"})
+        panels.append(Panel(disorders, time_label(model), _SHARE, log_x=True))
+        caption = (
+            f"System (4.6), captioned {scenario.caption}. The second panel shows the two "
+            "disorders again, in logarithmic time."
+        )
     return Figure(
         f"Figure {number}",
-        f"{'System (4.6) with ' * regime}{scenario.caption}.",
-        [Panel(courses(run, names), time_label(model), _SHARE)],
+        caption,
+        panels,
         settings(model),
         ["The initial values and the time span."],
         ["belhadji.figs-4.3-4.8" if regime else f"belhadji.fig-{number}"],

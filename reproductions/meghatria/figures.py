@@ -45,7 +45,7 @@ def _complications(number: str, scenario: str, limit: str) -> Figure:
     obese, *others = _COMPLICATIONS.items()
     return Figure(
         f"Figure {number}",
-        f"Obesity with complications in scenario {scenario}, where the text has it tend to {limit}.",
+        f"Obesity with complications in scenario {scenario}, captioned as tending to {limit}.",
         _to_rest(model, 1e4, [dict([obese]), dict(others)], "people"),
         settings(model),
         [_LOGARITHMIC],
@@ -57,7 +57,7 @@ def _network(number: str, scenario: str, limit: str) -> Figure:
     model = NETWORK[scenario]
     return Figure(
         f"Figure {number}",
-        f"Obesity and social networks in scenario {scenario}, where the text has it tend to {limit}.",
+        f"Obesity and social networks in scenario {scenario}, captioned as tending to {limit}.",
         _to_rest(model, 1e5, [_NETWORK], "share of the population"),
         settings(model),
         ["The caption's 8000, 500 and 1500 people are read as shares of 10000.", _LOGARITHMIC],

@@ -155,4 +155,4 @@ def _width(node: Node) -> float:
 
 
 def _height(node: Node) -> float:
-    return _LABEL_HEIGHT if any(part.kind == "fraction" for part in node.walk()) else 24
+    return _LABEL_HEIGHT if any(part.kind == "fraction" for part in node.walk()) else 28

@@ -46,8 +46,9 @@ _LOOK: Any = {
     "lines.linewidth": 1.6,
     "svg.hashsalt": "epiaudit",
 }
-SIZE = (4.6, 3.4)
-_LEGEND_WIDTH = 62
+_SIZE = (4.6, 3.4)
+# In characters.
+_LEGEND_WIDTH = 66
 _NAME = re.compile(r"(?<![\w'])[A-Za-z][A-Za-z0-9_]*")
 
 
@@ -58,7 +59,7 @@ def panel_svg(panel: Panel) -> bytes:
     # The user's own Matplotlib settings must not reach the report.
     with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        figure = Figure(figsize=SIZE, layout="constrained")
+        figure = Figure(figsize=_SIZE, layout="constrained")
         _draw(figure, panel)
         picture = io.BytesIO()
         figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
@@ -79,7 +80,8 @@ def _draw(figure: Any, panel: Panel) -> None:
     if panel.title:
         axes.set_title(_label(panel.title))
     if named := [label for label in labels if label]:
-        columns = max(1, _LEGEND_WIDTH // (max(map(len, named)) + 6))
+        widths = [len(_NAME.sub(lambda m: parse_name(m[0]).base, label)) + 6 for label in named]
+        columns = len(named) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths) or 1
         handles = [lines[label] for label in named]
         figure.legend(handles, map(_label, named), loc="outside upper center", ncols=columns)
 
@@ -87,7 +89,9 @@ def _draw(figure: Any, panel: Panel) -> None:
 def _label(text: str) -> str:
     """Only names that `_NAME` matches become TeX; everything else stays text."""
     line = printable(text) if len(text) < 60 else textwrap.shorten(printable(text), 59)
-    return _NAME.sub(_tex, line.replace("$", r"\$").replace("**", "^").replace("*", "·"))
+    return _NAME.sub(_tex, line.replace("$", r"\$").replace("**", "^").replace("*", "·")).replace(
+        " - ", " − "
+    )
 
 
 def _tex(match: re.Match[str]) -> str:

@@ -12,6 +12,8 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import Application
 
+from reproductions.audit.report.names import parse_name
+
 _RELATIONS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 _CONSTANTS = {sp.pi: "π", sp.E: "e", sp.I: "i", sp.oo: "∞"}
 _FUNCTIONS = {"log": "ln", "gamma": "Γ", "Max": "max", "Min": "min", "Not": "not"}
@@ -143,12 +145,11 @@ def _product(factors: list[sp.Expr]) -> Node:
 
 
 def _customary_place(factor: sp.Expr) -> tuple[int, Any]:
-    """Numbers, then rates, then brackets, then classes: 2 beta (1 - a) S I."""
+    """Numbers, Greek rates, brackets, then Latin letters, which name classes: 2 beta (1 - a) S."""
     base = factor.base if isinstance(factor, sp.Pow) else factor
-    if factor.is_Number:
-        return 0, factor.sort_key()
     if base.is_Symbol:
-        capital = base.name[:1].isupper() and not base.name[1:2].isalpha()
-        greek = base.name[1:2].isalpha()
-        return (4 if capital else 1 if greek else 2), factor.sort_key()
-    return (3 if base.is_Add else 5), factor.sort_key()
+        letter = parse_name(base.name).base
+        place = 1 if not letter.isascii() else 3 + letter.isupper()
+    else:
+        place = 0 if factor.is_Number else 2 if base.is_Add else 5
+    return place, factor.sort_key()

@@ -44,11 +44,13 @@ def _pieces(node: Node) -> list[Markup]:
 
     def add(before: Markup, child: Node, bracketed: bool) -> None:
         own = _pieces(child)
-        if bracketed:
-            own = [_bracketed(own[0])] if len(own) == 1 else [*own]
-            if len(own) > 1:
-                own[0] = Markup('<mo stretchy="false">(</mo>') + own[0]
-                own[-1] += Markup('<mo stretchy="false">)</mo>')
+        if bracketed and len(own) == 1:
+            own = [_bracketed(own[0])]
+        elif bracketed:
+            tall = any("<mfrac" in piece for piece in own)
+            size = ' minsize="2.1em"' if tall else ' stretchy="false"'
+            own[0] = _tag("mo", "(", size) + own[0]
+            own[-1] += _tag("mo", ")", size)
         pieces.extend([before + own[0], *own[1:]])
 
     if node.kind not in ("sum", "product", "relation", "connective"):

@@ -33,7 +33,7 @@ def figures_of(key: str) -> list[Figure]:
 
 
 def models_of(keys: Sequence[str]) -> dict[System, list[str]]:
-    """The reference models that the theses' files import, each with the theses that do."""
+    """The reference models that the theses' files import, with those theses; or all, for all."""
     users: dict[str, list[str]] = {}
     for key in keys:
         source = "\n".join(path.read_text("utf-8") for path in sorted((ROOT / key).glob("*.py")))
@@ -44,4 +44,6 @@ def models_of(keys: Sequence[str]) -> dict[System, list[str]]:
         for name in builtin_names():
             if name.replace("-", "_") in imported:
                 users.setdefault(name, []).append(key)
+    if len(keys) == len({path.parent for path in ROOT.glob("*/test_*.py")}):
+        users |= {name: [] for name in builtin_names() if name not in users}
     return {builtin(name): own for name, own in users.items()}

@@ -120,6 +120,6 @@ def leading_findings(groups: Sequence[Group]) -> list[tuple[Group, Record]]:
 def run_figure(run: Mapping[str, Any]) -> Figure:
     """The picture of a dynamical counterexample."""
     curves = [Curve(name, run["times"], values) for name, values in run["curves"].items()]
-    quantity = "value along the solution" if run["watched"] else "size of class"
+    quantity = "value along the solution" if run["watched"] else "value of the state"
     panels = time_panels(curves, run["time_label"], quantity)
     return Figure("", "The solution that shows the failure.", panels, run["parameters"])
