@@ -6,6 +6,7 @@ import sympy as sp
 from scipy.special import lambertw
 
 from models.core import TIME, InputError, SolverError, System, ode, simulate, symbols
+from models.core.coordinates import empty_for_ever
 from models.core.events import Event
 
 S, E, I, R, x, y, z, k, beta, gamma = symbols("S E I R x y z k beta gamma")
@@ -74,6 +75,18 @@ def test_coupled_infected_classes_return_from_a_deep_trough():
     run = simulate(system(equations, (2, 0), infected=(E, I)), 34, steps=34)
     assert run["I"][17] == pytest.approx(math.exp(-(17**2) / 2), rel=1e-5, abs=0)
     assert run.final == pytest.approx({"E": 1, "I": 1}, rel=1e-5)
+
+
+def test_a_parameter_that_is_zero_feeds_nothing():
+    model = system({x: k + (t - 50) * x, y: k + y}, (1, 0), {k: 0})
+    assert empty_for_ever(model) == {y}
+    assert empty_for_ever(model.with_values({k: 1})) == set()
+    assert simulate(model, 100).final == pytest.approx({"x": 1, "y": 0}, rel=1e-5)
+
+
+def test_an_event_can_switch_on_a_parameter_that_is_zero():
+    model = system({x: k - x, y: k - y}, (1, 0), {k: 0}, events=(Event("on", t > 900, {k: 1}),))
+    assert simulate(model, 1000).final == pytest.approx({"x": 1, "y": 1})
 
 
 def test_an_absent_infection_stays_absent():

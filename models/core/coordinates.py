@@ -6,6 +6,7 @@ would cross zero in the trough, and the return would be lost or negative.
 
 from __future__ import annotations
 
+import contextlib
 import copy
 from collections.abc import Mapping
 from functools import cached_property
@@ -29,8 +30,10 @@ class Coordinates:
     def __init__(self, model: System) -> None:
         self._model, self._kernels = model, model.kernels
         self._size = len(model.states)
-        absent = dict.fromkeys(model.infected, sp.S.Zero)
-        self._proportional = np.array([_is_proportional(*item) for item in model.equations.items()])
+        assigned = {target for event in model.events for target in event.assignments}
+        off = {p: sp.S.Zero for p, x in model.parameters.items() if x == 0 and p not in assigned}
+        absent = off | dict.fromkeys(model.infected, sp.S.Zero)
+        self._proportional = np.array([_is_proportional(model, i, off) for i in range(self._size)])
         self._coupled = np.array(
             [state in absent and _vanishes(rate, absent) for state, rate in model.equations.items()]
         )
@@ -38,7 +41,7 @@ class Coordinates:
 
     def _begin(self, origin: Array, parameters: Array, logarithms: Array) -> None:
         self.parameters = parameters
-        empty = empty_for_ever(self._model, origin)
+        empty = empty_for_ever(self._model, origin, parameters)
         self._moving = np.array([state not in empty for state in self._model.states])
         self._origin, self._nonnegative = origin[self._moving], origin >= 0
         self._logged = (self._proportional & (origin > TRACE))[self._moving]
@@ -102,17 +105,25 @@ class Coordinates:
         return matrix
 
 
-def empty_for_ever(model: System, start: Array | None = None) -> set[sp.Symbol]:
-    """The classes that the equations keep at zero from `start`, by default the initial values."""
-    sizes = model.initial_vector if start is None else start
-    empty = {state: sp.S.Zero for state, size in zip(model.states, sizes, strict=True) if size == 0}
+def empty_for_ever(
+    model: System, start: Array | None = None, parameters: Array | None = None
+) -> set[sp.Symbol]:
+    """The classes that the equations keep at zero, by default at the model's own values."""
+    values = (
+        *(model.initial_vector if start is None else start),
+        *(model.parameter_vector if parameters is None else parameters),
+    )
+    named = zip((*model.states, *model.parameters), values, strict=True)
+    zeros = {symbol: sp.S.Zero for symbol, value in named if value == 0}
+    empty = zeros.keys() & model.equations.keys()
     pending = set(empty)
     while pending:
         state = pending.pop()
-        if state in empty and not _vanishes(model.equations[state], empty):
-            del empty[state]
+        if state in empty and not _vanishes(model.equations[state], zeros):
+            empty.remove(state)
+            del zeros[state]
             pending |= {other for other in empty if state in model.kernels.inputs[other]}
-    return set(empty) if len(empty) < len(model.states) else set()
+    return empty if len(empty) < len(model.states) else set()
 
 
 def _vanishes(rate: sp.Expr, zeros: Mapping[sp.Symbol, sp.Expr]) -> bool:
@@ -123,5 +134,11 @@ def _vanishes(rate: sp.Expr, zeros: Mapping[sp.Symbol, sp.Expr]) -> bool:
         return False
 
 
-def _is_proportional(state: sp.Symbol, rate: sp.Expr) -> bool:
-    return bool(_vanishes(rate, {state: sp.S.Zero}) and rate.is_rational_function(state))
+def _is_proportional(model: System, index: int, off: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    state, y = model.states[index], model.initial_vector
+    rate, y[index] = model.equations[state], 0.0
+    # Floats rule out most classes, which in a large system is far cheaper than substituting.
+    with contextlib.suppress(ArithmeticError, TypeError, ValueError):
+        if model.kernels.unchecked_rhs(0.0, *y.tolist(), *model.parameters.values())[index] != 0:
+            return False
+    return bool(_vanishes(rate, {**off, state: sp.S.Zero}) and rate.is_rational_function(state))

@@ -170,7 +170,7 @@ def _by_scipy(
         # The compiled loop could step over a short pulse.
         return carefully()
     # Checking every evaluation, as `kernels.rhs` does, would treble the cost.
-    rhs = model.kernels._rhs
+    rhs = model.kernels.unchecked_rhs
     constants = parameters.tolist()
     try:
         with warnings.catch_warnings():

@@ -65,7 +65,7 @@ class Kernels:
         return {state: formula.free_symbols for state, formula in self._equations.items()}
 
     def rhs(self, t: float, y: Array, p: Array) -> Array:
-        return self._evaluate(self._rhs, t, y, p)
+        return self._evaluate(self.unchecked_rhs, t, y, p)
 
     def jacobian(self, t: float, y: Array, p: Array) -> Array:
         rows, columns, entries = self._jacobian
@@ -74,7 +74,8 @@ class Kernels:
         return matrix
 
     @cached_property
-    def _rhs(self) -> Callable[..., Any]:
+    def unchecked_rhs(self) -> Callable[..., Any]:
+        """`f(t, *y, *p)` as a list. It may raise, or give values that are not finite."""
         return _compile(self._symbols, list(self._equations.values()))
 
     @cached_property
