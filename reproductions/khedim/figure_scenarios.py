@@ -5,7 +5,7 @@
 | 4.1 | `example_1(order)` and `example_1_exact`, for `ORDERS` | N = 170 |
 | 4.2, 4.3 | `example_2(order).trajectory` and `example_2_exact` | N = 170, beta = 2, gamma = 1.5 |
 | 4.4 | `example_2(order).errors` | as above, and the tolerance 1e-10 |
-| 4.5, 4.6 | `epidemic(figure).trajectory`; `accurate(figure)` is the solution | starting profiles 1 |
+| 4.5, 4.6 | `epidemic(figure).trajectory`, or `accurate(figure)` | starting profiles 1 |
 """
 
 from __future__ import annotations

@@ -19,7 +19,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import llvmlite.binding
+import llvmlite.binding  # type: ignore[import-untyped, unused-ignore]
 import numba
 
 # Compiles a function, with Numba's cache on or off.

@@ -22,6 +22,7 @@ from models.core.fractional.operators import initial_terms
 from models.core.fractional.orders import checked_order, checked_orders, initial_slopes
 from models.core.fractional.weights import grunwald_weights
 from models.core.kernels import Array
+from models.core.ode import output_columns
 from models.core.system import TIME, System
 from models.core.trajectory import Trajectory, time_grid
 
@@ -84,6 +85,7 @@ def dqlt(
     term unknown and the rest taken from the latest profiles. The error can grow by many orders of
     magnitude before it falls, so only overflow or `iterations` ends the attempt.
     """
+    model.require_no_events()
     if not (tolerance > 0 and iterations >= 1 and math.isfinite(profile)):
         raise InputError("DQLT needs a positive tolerance, a finite profile and an iteration")
     times, orders = _grid(until, steps), checked_orders(model.order, len(model.states))
@@ -107,7 +109,8 @@ def dqlt(
         errors.append(max(linalg.norm(change) for change in profiles - previous))
         if errors[-1] <= tolerance:
             names = tuple(map(str, model.states))
-            return Decoupled(Trajectory(names, times, profiles.T), tuple(errors))
+            outputs = output_columns(model, times, profiles.T)
+            return Decoupled(Trajectory(names, times, profiles.T, outputs), tuple(errors))
     raise SolverError(
         f"DQLT's error is {errors[-1]:.3g} after {iterations} iterations (least: "
         f"{min(errors):.3g}); raise the tolerance {tolerance:g} or the iterations"

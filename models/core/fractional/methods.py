@@ -52,7 +52,8 @@ def _pece(order: float, times: Array) -> Rules:
 
 def _grunwald(order: float, times: Array) -> Rules:
     """Khedim's scheme (3.5), solved for U: the weights of -order invert those of order."""
-    inverse, scale = grunwald_weights(-order, len(times)), times[1] ** order
+    inverse = grunwald_weights(-order, len(times))
+    scale: float = times[1] ** order
 
     def response(start: tuple[float, float]) -> Array:
         return scale * convolved(inverse, initial_terms(times[1:], order, start))

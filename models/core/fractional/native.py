@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped, unused-ignore]
 from numba import types
 from numba.extending import intrinsic, overload, register_jitable
 
@@ -80,7 +80,7 @@ def _finite(values: Any) -> bool:
 
 
 def _add_recent(sums: Any, recent: Any, f: Any, i: Any, start: Any, n: Any) -> None:
-    past = f[i, start:n]
+    past = f[i, : n - start]
     for rule in range(len(sums)):
         weights = recent[rule, i, start - n - 1 : -1]
         total = 0.0
@@ -128,5 +128,5 @@ _replace(stepping.finite, _finite)
 # Reordering the sum lets it use vector instructions.
 _replace(stepping.add_recent, _add_recent, fastmath={"reassoc", "contract"})
 _replace(stepping.eliminate, _eliminate)
-for _function in (stepping.pece, stepping.implicit, stepping.negligible, stepping.move):
-    register_jitable(**_OPTIONS)(_function)
+for _name in ("pece", "implicit", "newton", "negligible", "move"):
+    register_jitable(**_OPTIONS)(getattr(stepping, _name))

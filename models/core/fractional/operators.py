@@ -42,7 +42,8 @@ def riemann_liouville_derivative(samples: ArrayLike, step: float, order: float) 
     f, order = _checked(samples, step), checked_order(order)
     start = (f[0], _slopes(f, step)[0])[: math.ceil(order)]
     derivative = caputo_derivative(f, step, order)
-    derivative[1:] += initial_terms(step * np.arange(1, len(f)), order, start)
+    times: Array = np.arange(1, len(f), dtype=np.float64) * step
+    derivative[1:] += initial_terms(times, order, start)
     leading = (x * special.rgamma(k + 1 - order) for k, x in enumerate(start))
     derivative[0] += next((math.copysign(math.inf, x) for x in leading if x), 0.0)
     return derivative

@@ -58,11 +58,19 @@ def _ceiling(order: Any, n: int | None) -> int:
 def _terms(formula: Any) -> list[tuple[sp.Expr, sp.Expr]]:
     """Each term's coefficient and power of t."""
     terms = []
-    for term in sp.Add.make_args(sp.expand(exact(formula))):
+    for term in _summands(exact(formula)):
         coefficient, rest = term.as_independent(TIME, as_Add=False)
         factors = [factor.as_base_exp() for factor in sp.Mul.make_args(rest) if factor != 1]
         if any(base != TIME or power.has(TIME) for base, power in factors):
             raise InputError(f"{term} is not a power of {TIME}; use the operators on samples")
-        if coefficient != 0:
-            terms.append((coefficient, sp.Add(*(power for _, power in factors))))
+        terms.append((coefficient, sp.Add(*(power for _, power in factors))))
     return terms
+
+
+def _summands(formula: sp.Expr) -> list[sp.Expr]:
+    """The non-zero terms, with only the factors that hold t multiplied out."""
+    terms = []
+    for term in sp.Add.make_args(formula):
+        coefficient, rest = term.as_independent(TIME, as_Add=False)
+        terms += [coefficient * x for x in sp.Add.make_args(sp.expand(rest, power_exp=False))]
+    return [term for term in terms if term != 0]

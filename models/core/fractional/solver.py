@@ -16,6 +16,7 @@ from models.core.fractional.methods import METHODS, Method
 from models.core.fractional.orders import Order, checked_orders, initial_slopes, with_order
 from models.core.fractional.source import sources
 from models.core.kernels import Array
+from models.core.ode import output_columns
 from models.core.system import System, Values
 from models.core.trajectory import Trajectory, time_grid
 
@@ -43,6 +44,7 @@ def solve(
     """
     if method not in METHODS:
         raise unknown_name("fractional method", method, METHODS)
+    model.require_no_events()
     model = with_order(model.with_values(values), order)
     orders = checked_orders(model.order, len(model.states))
     limit = min(MAX_STEPS, MAX_VALUES // len(orders))
@@ -57,7 +59,9 @@ def solve(
         compiled = steps > INTERPRETED_STEPS
     with np.errstate(all="ignore"):
         path = _march(model, METHODS[method], orders, times, compiled)
-    return Trajectory(tuple(map(str, model.states)), times, path)
+    return Trajectory(
+        tuple(map(str, model.states)), times, path, output_columns(model, times, path)
+    )
 
 
 def _require_convergent(model: System, orders: Array) -> None:
@@ -73,7 +77,7 @@ def _march(model: System, method: Method, orders: Array, times: Array, compiled:
     history = _history(model, method, orders, times)
     loop, functions = (compiled and _native(model, method)) or _interpreted(model, method)
     y, steps = model.initial_vector, len(times) - 1
-    work = np.zeros((3 + len(y), len(y)))
+    work = np.zeros((stepping.WORK_ROWS + len(y), len(y)))
     arrays = (times[1:], history.recent, history.sums, history.f, y, work)
     for start in range(0, steps, history.block):
         if start:

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import functools
-import math
-from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +10,7 @@ import numpy as np
 import sympy as sp
 from sympy.printing.pycode import PythonCodePrinter
 
-from models.core.kernels import Array
+from models.core.kernels import Array, Formula, slope
 from models.core.system import TIME, System
 
 
@@ -21,10 +19,12 @@ class Source:
     """`text` defines `kernel(t, y, p, out)`, where `p` is `constants(parameter values)`."""
 
     text: str
-    formulas: tuple[Callable[..., Any], ...]
+    inputs: tuple[sp.Symbol, ...]
+    formulas: tuple[Formula, ...]
 
     def constants(self, parameters: Array) -> Array:
-        return np.array([_value(formula, parameters.tolist()) for formula in self.formulas])
+        values = dict(zip(self.inputs, parameters.tolist(), strict=True))
+        return np.array([formula(values) for formula in self.formulas])
 
 
 def sources(model: System, *, jacobian: bool) -> tuple[Source, ...]:
@@ -47,14 +47,14 @@ def _sources(
     texts = [_function(dict(enumerate(rates)), len(states))]
     if jacobian:
         entries = {
-            i * len(states) + j: rate.diff(state).replace(sp.DiracDelta, lambda *_: 0)
+            i * len(states) + j: slope(rate, state)
             for i, (rate, used) in enumerate((rate, rate.free_symbols) for rate in rates)
             for j, state in enumerate(states)
             if state in used
         }
         texts.append(_function(entries, len(states) ** 2))
-    formulas = tuple(_constant(formula, inputs) for formula in constants)
-    return tuple(Source(text, formulas) for text in texts)
+    formulas = tuple(map(Formula, constants))
+    return tuple(Source(text, tuple(inputs), formulas) for text in texts)
 
 
 def _hoisted(formula: Any, varying: set[sp.Symbol], constants: dict[sp.Expr, sp.Symbol]) -> Any:
@@ -68,22 +68,6 @@ def _hoisted(formula: Any, varying: set[sp.Symbol], constants: dict[sp.Expr, sp.
         fixed = [part for part in parts if not part.free_symbols & varying]
         parts = (formula.func(*fixed), *(part for part in parts if part not in fixed))
     return formula.func(*(_hoisted(part, varying, constants) for part in parts))
-
-
-def _constant(formula: sp.Expr, inputs: Sequence[sp.Symbol]) -> Callable[..., Any]:
-    used = [i for i, symbol in enumerate(inputs) if formula.has(symbol)]
-    if formula.is_Symbol:
-        return lambda values: values[used[0]]
-    function = sp.lambdify([inputs[i] for i in used], formula, "math", docstring_limit=0)
-    return lambda values: function(*(values[i] for i in used))
-
-
-def _value(formula: Callable[..., Any], parameters: list[float]) -> float:
-    # An undefined constant is harmless in a branch that is never taken.
-    try:
-        return float(formula(parameters))
-    except (ArithmeticError, ValueError, TypeError):
-        return math.nan
 
 
 class _Printer(PythonCodePrinter):  # type: ignore[misc]

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from scipy import special
 
 from models.core.errors import InputError
 from models.core.kernels import Array
@@ -22,10 +23,16 @@ def grunwald_weights(order: float, count: int) -> Array:
         raise InputError(f"the order must be a finite number, not {order}")
     if not isinstance(count, int | np.integer) or count < 1:
         raise InputError(f"the number of weights must be a whole number from 1, not {count}")
-    k = np.arange(1.0, count)
-    # The first form is exact near a whole order; its rounding is biased for large k.
-    ratios = np.where(k < _FAR, (k - 1 - order) / k, 1 - (order + 1) / k)
-    return np.concatenate([[1.0], np.cumprod(ratios)])
+    near = min(count, _FAR) if abs(order) <= 4 else count
+    k = np.arange(1.0, near)
+    # The product's rounding piles up, so the rest is Gamma(k - order)/Gamma(k + 1) by Stirling's
+    # series, centred where it has only even powers. Its coefficients are Bernoulli polynomials.
+    r = -order / 2
+    x, b3 = np.arange(near, count) + r, r * (r - 0.5) * (r - 1)
+    b5, b7 = b3 * (r * (r - 1) - 1 / 3), b3 * (r * (r - 1) * (r * (r - 1) - 1) + 1 / 3)
+    series = np.polyval([-b7 / 21, -b5 / 10, -b3 / 3, 0], 1 / (x * x))
+    far = x**-order / x * np.exp(series) * special.rgamma(-order)
+    return np.concatenate([[1.0], np.cumprod((k - 1 - order) / k), far])
 
 
 def rectangle_weights(order: float, count: int) -> Array:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import io
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from models.core import System, Trajectory
 
 _ROWS_SHOWN = 11
+_ROWS_AT_ONCE = 20_000
 
 
 def register(commands: Any) -> None:
@@ -63,7 +65,7 @@ def run(options: argparse.Namespace) -> int:
     model = with_order(load_model(options), options.order)
     trajectory = _solve(model, options.until, options.steps, options.method)
     if options.csv:
-        write_atomically(options.csv, trajectory.to_csv())
+        write_atomically(options.csv, _csv(trajectory))
     if options.plot:
         write_atomically(options.plot, trajectory_picture(model, trajectory, kind))
     if not options.csv:
@@ -91,6 +93,20 @@ def _solve(model: System, until: float, steps: int, method: str | None) -> Traje
     if unset := [str(state) for state in second if state not in model.initial_slope]:
         print(f"epiaudit: took the initial slope of {', '.join(unset)} as 0", file=sys.stderr)
     return trajectory
+
+
+def _csv(trajectory: Trajectory) -> bytes:
+    """The table, formatted in parts: in one piece a million rows take four times their size."""
+    table = io.BytesIO()
+    for start in range(0, len(trajectory.times), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        outputs = {name: column[rows] for name, column in trajectory.outputs.items()}
+        part = type(trajectory)(
+            trajectory.names, trajectory.times[rows], trajectory.values[rows], outputs
+        )
+        lines = part.to_csv().splitlines(keepends=True)
+        table.write("".join(lines[-len(part.times) :] if start else lines).encode())
+    return table.getvalue()
 
 
 def _print_sample(trajectory: Trajectory) -> None:

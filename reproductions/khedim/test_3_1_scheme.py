@@ -1,0 +1,229 @@
+"""Chapter 3, section 1: the Grünwald-Letnikov scheme (3.5), and whether it converges."""
+
+import numpy as np
+import sympy as sp
+from scipy import linalg, special
+
+from models import relaxation
+from models.core import symbols
+from models.core.fractional import grunwald_linear, grunwald_system, mittag_leffler
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import contradicted_by, identity, implies, observed, tends_to
+from reproductions.khedim.figure_scenarios import ORDERS, example_1, example_1_exact
+from reproductions.khedim.snippets import SCHEME
+
+SIZE = 5
+# W_j is h^(-alpha) w_j, and G_i is (t_i - t_0)^(-alpha)/Gamma(1 - alpha).
+U, W, G, a, f = (symbols(" ".join(f"{x}{i}" for i in range(SIZE + 1))) for x in "UWGaf")
+gamma, h = symbols("gamma h")
+
+
+def scheme(i, a, f):
+    """(3.5) for 0 < alpha < 1, as left side minus right side."""
+    return sum(W[j] * U[i - j] for j in range(i + 1)) - U[0] * G[i] + a * U[i] - f
+
+
+def linear_system(a, f, start):
+    rows = [scheme(i, a[i], f[i]).subs(U[0], start) for i in range(1, SIZE + 1)]
+    return sp.linear_eq_to_matrix([U[0] - start, *rows], U)
+
+
+def printed_matrix(diagonal):
+    return sp.Matrix(
+        [
+            [1, 0, 0, 0, 0, 0],
+            [0, W[0] + diagonal[1], 0, 0, 0, 0],
+            [0, W[1], W[0] + diagonal[2], 0, 0, 0],
+            [0, W[2], W[1], W[0] + diagonal[3], 0, 0],
+            [0, W[3], W[2], W[1], W[0] + diagonal[4], 0],
+            [0, W[4], W[3], W[2], W[1], W[0] + diagonal[5]],
+        ]
+    )
+
+
+def relaxation_coefficients():
+    """a and f of Example 1, from its model."""
+    (rate,) = relaxation.MODEL.rhs
+    return -rate.diff(relaxation.U), rate.subs(relaxation.U, 0)
+
+
+@claim("khedim.linear-system", at="(3.5)", expect=Verdict.HOLDS)
+def test_scheme_is_the_printed_linear_system(audit):
+    """For 0 < alpha < 1 and any a(t), scheme (3.5) is the lower-triangular system A U = F."""
+    matrix, known = linear_system(a, f, gamma)
+    vector = sp.Matrix([gamma, *(f[i] - (W[i] - G[i]) * gamma for i in range(1, SIZE + 1))])
+    audit.printed(
+        identity(printed_matrix(a), matrix, "A", real=[*W, *a]),
+        identity(vector, known, "F", real=[*W, *G, *f, gamma]),
+    )
+    audit.note(
+        "Checked for N = 5. W_j is h^(-alpha) w_j, and G_i is t_i^(-alpha)/Gamma(1 - alpha)."
+    )
+    times = np.arange(1, SIZE + 1) / SIZE
+    for order in (0.3, 0.7, 1.5):
+        start = [2.0, -1.0][: int(order) + 1]
+        u = grunwald_linear(order, 1, np.cos(times), np.exp(times), start)
+        w = [(-1) ** j * special.binom(order, j) * SIZE**order for j in range(SIZE + 1)]
+        terms = (
+            x * times ** (k - order) / special.gamma(k + 1 - order) for k, x in enumerate(start)
+        )
+        left = np.convolve(w, u)[1 : SIZE + 1] - sum(terms) + np.cos(times) * u[1:]
+        audit.also(
+            observed(
+                f"at order {order}, the computed U satisfies (3.5) with a = cos t and f = exp t",
+                np.allclose(left, np.exp(times), rtol=1e-12, atol=0),
+                "all five equations, to 12 digits",
+            ),
+            f"The solver behind the tables is this scheme (order {order}).",
+        )
+
+
+@claim("khedim.linear-system:example-1", at="Example 1", expect=Verdict.HOLDS)
+def test_linear_system_of_example_1(audit):
+    """For Example 1, the scheme is the printed system A U = F."""
+    slope, source = relaxation_coefficients()
+    start = sp.Rational(relaxation.MODEL.initial[relaxation.U])
+    matrix, known = linear_system([slope] * (SIZE + 1), [source] * (SIZE + 1), start)
+    vector = sp.Matrix([1, *(-(W[i] - G[i]) for i in range(1, SIZE + 1))])
+    audit.printed(
+        identity(printed_matrix([1] * (SIZE + 1)), matrix, "A", real=W),
+        identity(vector, known, "F", real=[*W, *G]),
+    )
+
+
+@claim("khedim.scheme-converges", at="Section 3.1", expect=Verdict.HOLDS)
+def test_scheme_converges_at_a_fixed_time(audit):
+    """At a fixed time t > 0, the error of the scheme tends to 0 with h (Example 1, t = 1)."""
+    slope, source = map(float, relaxation_coefficients())
+    for order in ORDERS:
+        exact = mittag_leffler(-1, order)
+        runs = (grunwald_linear(order, 1, [slope] * n, [source] * n, 1) for n in (256, 512, 1024))
+        errors = np.array([u[-1] - exact for u in runs])
+        # Richardson's step removes the part O(h), and leaves that in h^(1 - alpha).
+        slow = (2 * errors[1:] - errors[:-1]) / (2**order - 1) * np.array([256, 512]) ** (1 - order)
+        defect = 1 + special.zeta(order) / special.gamma(1 - order)
+        predicted = defect * mittag_leffler(-1, order, order)
+        audit.printed(
+            observed(
+                f"at order {order}, the error at t = 1 is c h^(1 - alpha) + O(h), with "
+                "c = (1 + zeta(alpha)/Gamma(1 - alpha)) E_(alpha, alpha)(-1)",
+                np.allclose(slow, predicted, rtol=0.02, atol=0),
+                f"c = {slow[-1]:.3g} from N = 512 and 1024; the formula gives {predicted:.3g}",
+            )
+        )
+    audit.note(
+        "The rate is 1 - alpha, not 1: at order 0.9, halving this part of the error takes about "
+        "1,000 times as many steps."
+    )
+
+
+@claim("khedim.scheme-converges:maximum", at="Sections 3.1 and 4.1.1", expect=Verdict.REFUTED)
+def test_scheme_converges_in_the_maximum_norm(audit):
+    """The error of the scheme tends to 0 with h, in the maximum norm of Table 4.1."""
+    half, (r,) = sp.Rational(1, 2), symbols("r")
+    step = {W[0]: h**-half, W[1]: -half * h**-half, G[1]: h**-half / sp.gamma(1 - half)}
+    equation = scheme(1, *relaxation_coefficients()).subs(U[0], 1)
+    first = sp.solve(equation, U[1])[0].xreplace(step).subs(sp.sqrt(sp.pi), r)
+    body = (
+        "from scipy.special import erfcx\n\n"
+        "for N in (170, 1000, 10000):\n"
+        "    error = abs(scheme(0.5, 1, N) - erfcx(np.linspace(0, 1, N + 1) ** 0.5)).max()\n"
+        "    print(N, error)\n"
+        "    assert error > 0.064\n"
+    )
+    audit.printed(
+        contradicted_by(
+            "max |U_i - U_e(t_i)| tends to 0 with h",
+            "At order 1/2 the first value U_1 tends to 1/2 + 1/r, with r = sqrt(pi), while "
+            "U_e(h) tends to 1. So the maximum error stays above 0.064 as h tends to 0. The "
+            "scheme subtracts the exact Riemann-Liouville derivative of the constant U(0) from "
+            "a discrete one, and at the first step the two differ by a fixed fraction.",
+            tends_to(first, h, 0, half + 1 / r),
+            implies(half + 1 / r - 1 > sp.Rational("0.064"), when=[r**2 < sp.Rational(22, 7)]),
+            values={"alpha": half},
+        ).shown_by(snippet=SCHEME + body)
+    )
+    for order in ORDERS:
+        # With h^alpha negligible, the scheme solves D^alpha U = 0, whatever h is.
+        floor = np.abs(grunwald_linear(order, 1, np.zeros(200), np.zeros(200), 1) - 1).max()
+        times = 1e-14 * np.arange(201)
+        fine = grunwald_linear(order, times[-1], np.ones(200), np.zeros(200), 1)
+        errors = np.abs(fine - example_1_exact(order, times))
+        table = example_1(order)
+        last = np.abs(table["U"] - example_1_exact(order, table.times)).max()
+        audit.instead(
+            observed(
+                f"at order {order} and h = 1e-14, the largest error of the first 200 steps is "
+                "the one that the scheme makes on a constant, at any h",
+                abs(errors.max() - floor) < 1e-6 and floor < last,
+                f"{errors.max():.4f}, at step {errors.argmax()}; the table ends at {last:.4f}",
+            ),
+            f"At order {order} the error levels off at {floor:.4f}.",
+        )
+    audit.note("Section 3.1 names no norm. At each fixed time the error does tend to 0.")
+    audit.instead(
+        repaired_scheme_converges(),
+        "Applying the sum (1.1) to U - U(0), without the term in Gamma(1 - alpha), gives a "
+        "maximum error O(h^alpha).",
+    )
+
+
+def repaired_scheme_converges(order=0.5):
+    errors = []
+    for n in (400, 800):
+        shifted = grunwald_linear(order, 1, np.ones(n), -np.ones(n), 0)
+        times = np.linspace(0, 1, n + 1)
+        errors.append(np.abs(1 + shifted - special.erfcx(times**order)).max())
+    rate = np.log2(errors[0] / errors[1])
+    return observed(
+        "the repaired scheme has a maximum error of order 1/2 in h at alpha = 1/2",
+        abs(rate - order) < 0.05,
+        f"{errors[0]:.3g} at N = 400 and {errors[1]:.3g} at N = 800: rate {rate:.2f}",
+    )
+
+
+@claim("khedim.scheme-converges:above-order-1", at="Section 3.1", expect=Verdict.REFUTED)
+def test_scheme_converges_above_order_one(audit):
+    """Scheme (3.5) approximates the solution of (3.2) for n - 1 < alpha < n with n >= 2 too."""
+    order = 1.5
+
+    def final_values(n):
+        """U_N for D^1.5 U = 0, U(0) = 1, U'(0) = 0, under three readings of the text."""
+        matrix, known = grunwald_system(order, 1, np.zeros(n), np.zeros(n), [1, 0])
+        given = linalg.solve(matrix, known)
+        slope_term = known - grunwald_system(order, 1, np.zeros(n), np.zeros(n), [1, -1])[1]
+        # U'(0) replaced by (U_1 - U_0)/h in the sum.
+        estimate = np.outer(slope_term, n * np.r_[-1, 1, np.zeros(n - 1)])
+        estimated = linalg.solve(matrix - estimate, known)
+        # The first equation replaced by (U_1 - U_0)/h = U'(0).
+        matrix[1, :2], known[1] = (-1, 1), 0
+        return np.array([given[-1], estimated[-1], linalg.solve(matrix, known)[-1]])
+
+    coarse, fine = (np.abs(final_values(n) - 1) for n in (50, 200))
+    body = (
+        "errors = [abs(scheme(1.5, 0, N)[-1] - 1) for N in (50, 200, 800)]\n"
+        "print(errors)\n"
+        "assert 1 < errors[0] < errors[1] < errors[2]\n"
+    )
+    audit.printed(
+        observed(
+            "for D^1.5 U = 0, U(0) = 1, U'(0) = 0, the error at t = 1 falls as N grows",
+            (fine < coarse).any(),
+            "with U'(0) given, estimated in the sum, or imposed on U_1, the error grows from "
+            f"{', '.join(f'{x:.3g}' for x in coarse)} at N = 50 to "
+            f"{', '.join(f'{x:.3g}' for x in fine)} at N = 200; the solution is U = 1",
+            at={"alpha": order, "U(0)": 1, "U'(0)": 0, "a": 0, "f": 0},
+        ).shown_by(snippet=SCHEME + body)
+    )
+    errors = []
+    for n in (200, 400):
+        shifted = grunwald_linear(order, 1, np.ones(n), -np.ones(n), [0, 0])
+        errors.append(abs(1 + shifted[-1] - example_1_exact(order, 1.0)))
+    audit.instead(
+        observed(
+            "applied to U - U(0), the scheme solves D^1.5 U + U = 0 with error O(h) at t = 1",
+            abs(errors[0] / errors[1] - 2) < 0.1,
+            f"{errors[0]:.3g} at N = 200 and {errors[1]:.3g} at N = 400",
+        ),
+        "The scheme converges if the initial value is subtracted from U before the sum is taken.",
+    )

@@ -1,0 +1,223 @@
+"""Chapter 4, section 1: Examples 1 and 2, and Tables 4.1 to 4.3."""
+
+import functools
+
+import numpy as np
+import sympy as sp
+
+from models import coupled_powers, relaxation
+from models.core import symbols
+from models.core.fractional import solve
+from models.core.fractional.powers import caputo
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import by_theorem, digits, identity, observed
+from reproductions.audit.effort import effort
+from reproductions.khedim.calculus import alpha, same, t
+from reproductions.khedim.exponents import RANGE, fits
+from reproductions.khedim.figure_scenarios import (
+    EXAMPLE_2_TOLERANCE,
+    ORDERS,
+    example_1,
+    example_1_exact,
+    example_2,
+    example_2_exact,
+)
+
+# By N, for alpha = 0.5, 0.6, 0.7, 0.8 and 0.9.
+TABLE_4_1 = {
+    50: ("0.0739", "0.0583", "0.0394", "0.0218", "0.0078"),
+    100: ("0.0710", "0.0556", "0.0372", "0.0206", "0.0069"),
+    125: ("0.0703", "0.0550", "0.0368", "0.0203", "0.0067"),
+    170: ("0.0694", "0.0542", "0.0363", "0.0201", "0.0066"),
+}
+TABLE_4_2 = {
+    100: ("0.3823", "0.0843", "0.0320", "0.0095", "0.0064"),
+    120: ("0.2952", "0.0698", "0.0267", "0.0075", "0.0064"),
+    130: ("0.2656", "0.0643", "0.0246", "0.0068", "0.0064"),
+    170: ("0.1905", "0.0492", "0.0189", "0.0048", "0.0061"),
+}
+TABLE_4_3 = {
+    100: ("0.4079", "0.0858", "0.0261", "0.0035", "0.0271"),
+    120: ("0.3147", "0.0712", "0.0218", "0.0031", "0.0241"),
+    130: ("0.2830", "0.0656", "0.0202", "0.0030", "0.0228"),
+    170: ("0.2029", "0.0503", "0.0156", "0.0027", "0.0191"),
+}
+U, V, beta, gamma = coupled_powers.U, coupled_powers.V, coupled_powers.beta, coupled_powers.gamma
+EXPONENTS = {str(x): coupled_powers.MODEL.parameters[x] for x in (beta, gamma)}
+
+
+@functools.cache
+def error_1(order, steps):
+    path = example_1(order, steps)
+    return np.abs(path["U"] - example_1_exact(order, path.times)).max()
+
+
+def error_2(state, order, steps):
+    path = example_2(order, steps).trajectory
+    return np.abs(path.values - example_2_exact(path.times))[:, "UV".index(state)].max()
+
+
+def compared(table, error):
+    cells = {(a, n): x for n, row in table.items() for a, x in zip(ORDERS, row, strict=True)}
+    labels = {cell: f"E(alpha = {cell[0]}, N = {cell[1]})" for cell in cells}
+    return digits({labels[c]: x for c, x in cells.items()}, {labels[c]: error(*c) for c in cells})
+
+
+def falls(name, error, order, sizes):
+    errors = [error(order, n) for n in sizes]
+    return observed(
+        f"at order {order}, {name} falls over N = {', '.join(map(str, sizes))}",
+        np.all(np.diff(errors) < 0),
+        ", ".join(f"{x:.4g}" for x in errors),
+    )
+
+
+@claim("khedim.mittag-leffler", at="Example 1", expect=Verdict.HOLDS)
+def test_series_solves_the_relaxation_problem(audit):
+    """The sum of (-t^alpha)^k/Gamma(k alpha + 1) solves D^alpha U + U = 0 with U(0) = 1."""
+    (k,) = symbols("k")
+
+    def term(k):
+        """Term k, without its sign (-1)^k."""
+        return t ** sp.expand(k * alpha) / sp.gamma(sp.expand(k * alpha + 1))
+
+    model = relaxation.MODEL
+    rate = model.rhs[0].subs(relaxation.U, term(k))
+    audit.printed(
+        by_theorem(
+            "the series solves (4.1)",
+            "The series is entire in t^alpha, so it can be differentiated term by term. The "
+            "derivative of its first term is 0, and that of term k + 1 is the rate at term k.",
+            identity(term(0), model.initial[relaxation.U], "U(0)"),
+            same(0, caputo(term(0), alpha, 1), "the derivative of the first term"),
+            same(rate, caputo(-term(k + 1), alpha, 1), "the derivative of term k + 1"),
+        )
+    )
+    path = solve(model, 1, steps=200, order=0.7)
+    gap = abs(path["U"][-1] - example_1_exact(0.7, 1.0))
+    audit.also(
+        observed(
+            "at order 0.7 and t = 1, the series is the solution", gap < 1e-4, f"gap {gap:.1g}"
+        ),
+        "The trapezoid method, with 200 steps, agrees.",
+    )
+
+
+@claim("khedim.table-4.1", at="Table 4.1", expect=Verdict.HOLDS)
+def test_table_4_1(audit):
+    """The scheme's maximum errors on Example 1 are the 20 printed ones."""
+    audit.printed(compared(TABLE_4_1, error_1))
+
+
+@claim("khedim.table-4.1-trend", at="Section 4.1.1", expect=Verdict.HOLDS)
+def test_errors_of_example_1_fall(audit):
+    """For each alpha in [0.5, 0.9], the maximum error falls as N grows."""
+    for order in np.linspace(0.5, 0.9, 41 if effort().thorough else 9).round(2).tolist():
+        audit.printed(falls("E_1", error_1, order, [*TABLE_4_1, 340]))
+    audit.note("They fall toward a positive limit: see khedim.scheme-converges:maximum.")
+
+
+@claim("khedim.example-2-solution", at="(4.2)", expect=Verdict.HOLDS)
+def test_powers_solve_example_2(audit):
+    """U = t^beta and V = sqrt(t)^gamma solve (4.2), with U(0) = V(0) = 0."""
+    model, solution = coupled_powers.MODEL, {U: t**beta, V: t ** (gamma / 2)}
+    for state, rate in model.equations.items():
+        # Exponents multiply, since t > 0.
+        along = sp.powdenest(rate.xreplace(solution), force=True).xreplace({sp.Abs(t): t})
+        audit.printed(same(along, caputo(solution[state], alpha, 1), f"D^alpha {state}"))
+    audit.printed(identity([0, 0], model.initial_vector.tolist(), "the start"))
+
+
+@claim("khedim.example-2-linearised", at="(4.3)", expect=Verdict.HOLDS)
+def test_fixed_points_of_the_iteration(audit):
+    """Iteration (4.3) is a linearised form of (4.2): profiles that it leaves unchanged solve it."""
+    U_new, V_new = symbols("U_new V_new")
+    printed = [
+        U * U_new + V
+        + sp.gamma(beta + 1) / sp.gamma(beta + 1 - alpha) * t ** (beta - alpha)
+        - t ** (2 * beta) - t ** (gamma / 2),
+        V * V_new + U_new
+        + sp.gamma(gamma / 2 + 1) / sp.gamma(gamma / 2 + 1 - alpha) * t ** (gamma / 2 - alpha)
+        - t**gamma - t**beta,
+    ]  # fmt: skip
+    fixed = [rate.subs({U_new: U, V_new: V}) for rate in printed]
+    for rate, (state, true) in zip(fixed, coupled_powers.MODEL.equations.items(), strict=True):
+        audit.printed(same(rate, true, f"the rate of {state}"))
+
+
+@functools.cache
+def recovered(grid):
+    """Fits the exponents to six entries, so that the other 34 test them."""
+    row_u, row_v = (dict(zip(ORDERS, x[100], strict=True)) for x in (TABLE_4_2, TABLE_4_3))
+    best, *others = fits({a: (float(row_u[a]), float(row_v[a])) for a in (0.6, 0.7, 0.9)}, grid)
+
+    def close(fit):
+        return max(abs(fit.beta - EXPONENTS["beta"]), abs(fit.gamma - EXPONENTS["gamma"])) < 0.01
+
+    rival = min((fit.gap for fit in others if not close(fit)), default=np.inf)
+    return observed(
+        f"of all local minima of the misfit on a {grid} by {grid} log grid over {RANGE}, only "
+        "the one at the assumed exponents matches the six entries with N = 100 and alpha = 0.6, "
+        "0.7 and 0.9",
+        bool(close(best) and best.gap < 1e-4 and best.leeway < 0.05 and rival > 1e-3),
+        f"beta = {best.beta:.2f} and gamma = {best.gamma:.2f}, to within {best.leeway:.2f}; "
+        f"the next best minimum misses an entry by {rival:.2g}",
+    )
+
+
+def judge_table(audit, table, state):
+    audit.assume(**EXPONENTS)
+    audit.printed(compared(table, functools.partial(error_2, state)))
+    audit.also(
+        recovered(120 if effort().thorough else 30),
+        "The text omits beta and gamma. Six entries of Tables 4.2 and 4.3 determine them, and the "
+        "other 34 then match without any fitting.",
+    )
+
+
+@claim("khedim.table-4.2", at="Table 4.2", expect=Verdict.HOLDS)
+def test_table_4_2(audit):
+    """The maximum errors of U on Example 2 are the 20 printed ones."""
+    judge_table(audit, TABLE_4_2, "U")
+
+
+@claim("khedim.table-4.3", at="Table 4.3", expect=Verdict.HOLDS)
+def test_table_4_3(audit):
+    """The maximum errors of V on Example 2 are the 20 printed ones."""
+    judge_table(audit, TABLE_4_3, "V")
+
+
+@claim("khedim.tables-4.2-4.3-trend", at="Section 4.1.2", expect=Verdict.HOLDS)
+def test_errors_of_example_2_fall(audit):
+    """For each alpha the tables' errors fall as N grows, to 0.0061 and 0.0191 at alpha = 0.9."""
+    audit.assume(**EXPONENTS)
+    for state in "UV":
+        error = functools.partial(error_2, state)
+        audit.printed(*(falls(f"E_{state}", error, order, TABLE_4_2) for order in ORDERS))
+    last = {f"E_{state}": error_2(state, 0.9, 170) for state in "UV"}
+    audit.printed(digits({"E_U": "0.0061", "E_V": "0.0191"}, last))
+
+
+@claim("khedim.dqlt-converges", at="Figure 4.4", expect=Verdict.HOLDS)
+def test_decoupling_error_falls(audit):
+    """On Example 2, the error of DQLT falls as the iterations go on, and the profiles converge."""
+    audit.assume(**EXPONENTS, N=170)
+    for order in ORDERS:
+        errors = np.array(example_2(order).errors)
+        audit.printed(
+            observed(
+                f"at order {order}, the error falls at every iteration from the fifth",
+                np.all(np.diff(errors[4:]) < 0) and errors[-1] <= EXAMPLE_2_TOLERANCE,
+                f"below {EXAMPLE_2_TOLERANCE:g} after {len(errors)} iterations",
+            )
+        )
+    steady, surging = (np.array(example_2(order).errors) for order in (0.9, 0.5))
+    audit.also(
+        observed(
+            "the error falls from the first iteration at order 0.9, but not at order 0.5",
+            np.all(np.diff(steady) < 0) and surging.max() > 1e9 * surging[0],
+            f"at order 0.5 it rises from {surging[0]:.2g} to {surging.max():.1g}",
+        ),
+        "The text does not give the figure's order. At low orders the error first grows by many "
+        "orders of magnitude.",
+    )
