@@ -16,6 +16,8 @@ from reproductions.berhoune.malaria_scenarios import BISTABLE, ROSS_FIGURES, ROS
 
 _NOTHING_PRINTED = "Every value: the thesis prints no parameter, initial value or time span."
 _LARGEST_R0 = 1.2
+# A solution is drawn while it has this many symptomatic people.
+_FEWEST = 0.01
 
 
 def figures() -> Iterator[Figure]:
@@ -65,7 +67,9 @@ def _backward_bifurcation(key: str, scenario: Bistable) -> Figure:
     starts = []
     for start in (scenario.persists, scenario.dies_out):
         run = simulate(start, scenario.until, steps=1000)
-        starts.append(Curve(f"I_h(0) = {start.initial[I_h]:g}", run.times, run[I_h]))
+        present = run[I_h] >= _FEWEST
+        label = f"I_h(0) = {start.initial[I_h]:g}"
+        starts.append(Curve(label, run.times[present], run[I_h][present]))
     others = ", ".join(f"{state}(0) = {x:g}" for state, x in scenario.dies_out.initial.items() if x)
     return Figure(
         f"Backward bifurcation ({key})",
@@ -73,10 +77,10 @@ def _backward_bifurcation(key: str, scenario: Bistable) -> Figure:
         f"a stable endemic state outlasts R0 = 1. Second, at R0 = {here:.2f}, the start listed "
         f"below and one with {others} and the other classes empty.",
         [
-            Panel(curves, "R0 (dimensionless)", "symptomatic people at equilibrium, I_h"),
-            Panel(starts, time_label(model), "symptomatic people, I_h"),
+            Panel(curves, "R0 (dimensionless)", "I_h at equilibrium (people)"),
+            Panel(starts, time_label(model), "symptomatic people, I_h", log_y=True),
         ],
         settings(model),
         [_NOTHING_PRINTED],
-        ["berhoune.two-mechanisms", "berhoune.thm-6"],
+        ["berhoune.two-mechanisms"],
     )

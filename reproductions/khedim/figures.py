@@ -34,7 +34,7 @@ def _relaxation() -> Figure:
     return Figure(
         "Figure 4.1",
         "Example 1: the scheme's solution for each order beside the exact one, a Mittag-Leffler "
-        "function. The second panel, which the thesis does not have, shows their distance.",
+        "function. An added panel shows their distance.",
         _against_exact(solutions, exact, "U"),
         {"N": STEPS, "U(0)": solutions[ORDERS[0]]["U"][0]},
         [_GRID],
@@ -51,7 +51,7 @@ def _coupled(number: str, state: str) -> Figure:
     return Figure(
         f"Figure {number}",
         f"Example 2: the scheme's {state} for each order beside the exact solution, which is the "
-        "same for all. The second panel, which the thesis does not have, shows their distance.",
+        "same for all. An added panel shows their distance.",
         _against_exact(solutions, exact, state),
         {"N": STEPS} | settings(coupled_powers.MODEL, without=["alpha"]),
         [_GRID, _EXPONENTS],
@@ -67,7 +67,7 @@ def _against_exact(
         computed.append(Curve(f"alpha = {order}", run.times, run[state]))
         errors.append(Curve(f"alpha = {order}", run.times, np.abs(run[state] - exact[order])))
         if not (guides and np.array_equal(guides[-1].y, exact[order])):
-            guides.append(Curve("exact", run.times, exact[order], "guide"))
+            guides.append(Curve("exact", run.times, exact[order], "guide", f", alpha = {order}"))
     return [Panel(computed + guides, _TIME, state), Panel(errors, _TIME, f"error of {state}")]
 
 

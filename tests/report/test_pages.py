@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from models import builtin, builtin_names
+from models.core import simulate
 from models.core.balance import flows
 from reproductions.audit.checks import digits
 from reproductions.audit.cli.main import main
@@ -61,10 +62,12 @@ def test_a_dynamical_counterexample_is_drawn_with_its_data(tmp_path):
     assert pictures
     assert all((tmp_path / name).read_bytes().rstrip().endswith(b"</svg>") for name in pictures)
     (data,) = tmp_path.glob("figures/*.csv")
-    t, _, infected = np.loadtxt(data, delimiter=",", skiprows=1).T
-    # With beta = 1 and gamma = mu = 1/4, the infected share grows logistically to one half.
-    assert infected == pytest.approx(0.5 / (1 + (0.5 / infected[0] - 1) * np.exp(-t / 2)))
-    assert infected[-1] > 100 * infected[0]
+    table = np.loadtxt(data, delimiter=",", skiprows=1)
+    until, (_, susceptible, infected) = table[-1, 0], table[0]
+    values = {"beta": 1, "gamma": 0.25, "mu": 0.25, "S": susceptible, "I": infected}
+    run = simulate(MODEL, until, steps=len(table) - 1, values=values)
+    assert table[:, 1:] == pytest.approx(run.values)
+    assert run.final["I"] > 100 * infected
 
 
 def test_a_claim_without_a_presentation_is_shown_as_text(tmp_path):

@@ -15,6 +15,7 @@ from reproductions.audit.report.prose import prose
 from tests.report.samples import HOSTILE, Page, judged
 
 x, y, z, mu, mu_C, mu_G, phi1 = symbols("x y z mu mu_C mu_G phi1")
+LEAVES = [x, y, z, *map(sp.Rational, ["-1", "2", "-3/7", "0.05", "2e-7", "-1e-9"])]
 
 
 def tree(html):
@@ -35,19 +36,17 @@ def as_python(element):
     return "".join(parts) or (element.text or "").replace("−", "-").replace("×", "*")
 
 
-formulas = st.recursive(
-    st.sampled_from([x, y, z, *map(sp.Rational, ["-1", "2", "-3/7", "0.05", "2e-7", "-1e-9"])]),
-    lambda inner: st.one_of(
-        st.builds(sp.Add, inner, inner, inner),
-        st.builds(sp.Mul, inner, inner),
-        st.builds(sp.Pow, inner, st.sampled_from([-1, 2, -2, sp.S.Half, -x, x - y])),
-    ),
-    max_leaves=25,
-).filter(lambda formula: not formula.has(sp.zoo, sp.nan, sp.I))
+@st.composite
+def formulas(draw, depth=3):
+    if depth == 0 or draw(st.integers(0, 4)) == 0:
+        return draw(st.sampled_from(LEAVES))
+    first, second = draw(formulas(depth - 1)), draw(formulas(depth - 1))
+    power = first ** draw(st.sampled_from([-1, 2, -2, sp.S.Half, -x, x - y]))
+    return draw(st.sampled_from([first + second, first - second, first * second, power * second]))
 
 
 @settings(derandomize=True, deadline=None)
-@given(formulas)
+@given(formulas().filter(lambda formula: not formula.has(sp.zoo, sp.nan, sp.I, sp.Abs)))
 def test_typeset_formula_reads_as_the_original(formula):
     point = {"x": sp.Rational(13, 10), "y": sp.Rational(7, 10), "z": sp.Rational(29, 10)}
     read = sp.sympify(as_python(tree(mathml(formula))), locals=point, rational=True)

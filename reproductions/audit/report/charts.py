@@ -28,7 +28,9 @@ class Curve:
     x: ArrayLike
     y: ArrayLike
     # By default each curve of a panel has its own dashes.
-    style: Literal["", "solid", "dashed", "points", "guide"] = ""
+    style: Literal["", "solid", "dashed", "guide"] = ""
+    # Tells curves with one label apart in the CSV.
+    detail: str = ""
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,6 @@ class Panel:
     curves: Sequence[Curve]
     x_label: str
     y_label: str
-    title: str = ""
     log_x: bool = False
     log_y: bool = False
 
@@ -61,13 +62,13 @@ class Figure:
         drawn = [(panel, curve) for panel, curve in drawn if curve.label]
         panel, first = drawn[0]
         if all(np.array_equal(curve.x, first.x) for _, curve in drawn):
-            names = (f"{curve.label} [{panel.y_label}]" for panel, curve in drawn)
+            names = (f"{curve.label}{curve.detail} [{panel.y_label}]" for panel, curve in drawn)
             writer.writerow(map(_inert, (panel.x_label, *names)))
             writer.writerows(np.column_stack([first.x, *(curve.y for _, curve in drawn)]).tolist())
             return text.getvalue()
         writer.writerow(["curve", "x_label", "y_label", "x", "y"])
         for panel, curve in drawn:
-            labels = list(map(_inert, (curve.label, panel.x_label, panel.y_label)))
+            labels = list(map(_inert, (curve.label + curve.detail, panel.x_label, panel.y_label)))
             writer.writerows(
                 [*labels, *row] for row in np.column_stack([curve.x, curve.y]).tolist()
             )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import re
 import textwrap
 import warnings
@@ -21,7 +22,6 @@ _STYLES: dict[str, dict[str, Any]] = {
     "": {},
     "solid": {"linestyle": "-"},
     "dashed": {"linestyle": (0, (4, 2))},
-    "points": {"linestyle": "", "marker": "o", "markersize": 4.5, "fillstyle": "none", "zorder": 3},
     "guide": {"linestyle": (0, (1, 2)), "color": "#555555", "linewidth": 1},
 }
 _LOOK: Any = {
@@ -33,8 +33,7 @@ _LOOK: Any = {
     "axes.edgecolor": "#555555",
     "axes.grid": True,
     "axes.xmargin": 0.01,
-    "axes.titlesize": 11.5,
-    "axes.formatter.limits": (-4, 6),
+    "axes.formatter.limits": (-4, 5),
     "axes.formatter.use_mathtext": False,
     "axes.formatter.useoffset": False,
     "grid.color": "#ececec",
@@ -48,7 +47,7 @@ _LOOK: Any = {
 }
 _SIZE = (4.6, 3.4)
 # In characters.
-_LEGEND_WIDTH = 66
+_LEGEND_WIDTH = 64
 _NAME = re.compile(r"(?<![\w'])[A-Za-z][A-Za-z0-9_]*")
 
 
@@ -59,7 +58,7 @@ def panel_svg(panel: Panel) -> bytes:
     # The user's own Matplotlib settings must not reach the report.
     with matplotlib.style.context(["default", _LOOK]), warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        figure = Figure(figsize=_SIZE, layout="constrained")
+        figure = Figure(figsize=_SIZE)
         _draw(figure, panel)
         picture = io.BytesIO()
         figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
@@ -67,6 +66,8 @@ def panel_svg(panel: Panel) -> bytes:
 
 
 def _draw(figure: Any, panel: Panel) -> None:
+    # Fixed margins line panels up, and spare the second pass that a layout engine takes.
+    figure.subplots_adjust(left=0.17, right=0.96, bottom=0.15, top=0.9)
     axes = figure.subplots()
     # Curves with the same label are pieces of one, and look alike.
     labels = list(dict.fromkeys(curve.label for curve in panel.curves))
@@ -77,13 +78,16 @@ def _draw(figure: Any, panel: Panel) -> None:
         (lines[curve.label],) = axes.plot(np.asarray(curve.x), np.asarray(curve.y), **look)
     axes.set(xlabel=_label(panel.x_label), ylabel=_label(panel.y_label))
     axes.set(xscale="log" if panel.log_x else "linear", yscale="log" if panel.log_y else "linear")
-    if panel.title:
-        axes.set_title(_label(panel.title))
+    axes.xaxis.set_label_coords(0.5, -0.125)
+    axes.yaxis.set_label_coords(-0.165, 0.5)
+    axes.minorticks_off()
     if named := [label for label in labels if label]:
         widths = [len(_NAME.sub(lambda m: parse_name(m[0]).base, label)) + 6 for label in named]
-        columns = len(named) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths) or 1
+        fitting = len(named) if sum(widths) <= _LEGEND_WIDTH else _LEGEND_WIDTH // max(widths)
+        columns = min(max(fitting, 1), 4 if len(named) == 4 else 3)
         handles = [lines[label] for label in named]
-        figure.legend(handles, map(_label, named), loc="outside upper center", ncols=columns)
+        figure.legend(handles, map(_label, named), loc="upper center", ncols=columns)
+        figure.subplots_adjust(top=0.925 - 0.056 * math.ceil(len(named) / columns))
 
 
 def _label(text: str) -> str:

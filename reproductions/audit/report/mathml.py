@@ -21,7 +21,7 @@ _LINE = 12
 def mathml(formula: Any) -> Markup:
     """A SymPy formula or a `Node`, as <math> elements between which a line can break."""
     node = formula if isinstance(formula, Node) else layout(formula)
-    pieces = (_tag("math", piece, ' displaystyle="true"') for piece in _pieces(node))
+    pieces = (_tag("math", piece) for piece in _pieces(node))
     return _tag("span", Markup("<wbr>").join(pieces), ' class="formula"')
 
 
@@ -88,11 +88,14 @@ def _unmarked(node: Node) -> Markup:
             )
         case "power":
             base, exponent = node.children
-            return _tag("msup", _operand(node, base) + _row(_exponent(exponent)))
+            lower = _operand(node, base)
+            if lower.startswith("<msub>"):
+                return _tag("msubsup", lower[len("<msub>") : -len("</msub>")] + _exponent(exponent))
+            return _tag("msup", lower + _exponent(exponent))
     parts = [_element(child) for child in node.children]
     match node.kind:
         case "fraction":
-            return _tag("mfrac", _row(parts[0]) + _row(parts[1]))
+            return _tag("mfrac", parts[0] + parts[1])
         case "root":
             return _tag("msqrt", parts[0])
         case "absolute":
@@ -147,7 +150,7 @@ def _between(node: Node, index: int) -> Markup:
     leading = next(part for part in node.children[index].walk() if part.kind != "power")
     if leading.kind == "number":
         return _operator("×", ' form="infix"', False)
-    return Markup('<mspace width="0.12em"></mspace>')
+    return Markup('<mspace width="0.12em"/>')
 
 
 def _needs_brackets(parent: Node, child: Node) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import importlib.util
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 from models import builtin, builtin_names
@@ -40,8 +41,9 @@ def models_of(keys: Sequence[str]) -> dict[System, list[str]]:
         imports = re.findall(
             r"^from models\.(\w+)|^from models import (\([^)]*\)|.*)", source, re.M
         )
-        imported = set(re.findall(r"\w+", " ".join(map("".join, imports))))
-        for name in builtin_names():
+        imported = Counter(re.findall(r"\w+", " ".join(map("".join, imports))))
+        # The model that most files use is the thesis's own, and comes first.
+        for name in sorted(builtin_names(), key=lambda name: -imported[name.replace("-", "_")]):
             if name.replace("-", "_") in imported:
                 users.setdefault(name, []).append(key)
     if len(keys) == len({path.parent for path in ROOT.glob("*/test_*.py")}):
