@@ -62,6 +62,7 @@ def test_typeset_formula_reads_as_the_original(formula):
         (x / (y + z), x / (y + z + mu), [], ["μ"]),
         (x * y, x * y / z, [], ["z"]),
         (x * y**2, x * y**3, ["2"], ["3"]),
+        (x + y, z * (x + y), [], ["z"]),
         (2 * x * y, x * y, ["2"], []),
         (x < y + z, x > y + z, ["<"], [">"]),
         (x + y, x + y, [], []),
@@ -123,7 +124,7 @@ def test_a_wrong_hypothesis_is_marked_beside_the_right_one():
 )
 def test_ascii_formulas_in_sentences(text, expected):
     html = str(prose(text)).replace("<sub>", "_").replace("<sup>", "^")
-    assert re.sub("<[^>]*>", "", html) == expected
+    assert re.sub("<[^>]*>", "", html).replace("\u00a0", " ") == expected
 
 
 def test_the_article_is_not_a_symbol():

@@ -21,9 +21,10 @@ def marked(first: Node, second: Node) -> tuple[Node, Node]:
     """The two formulas, each with the smallest parts marked that the other lacks."""
     if first == second:
         return first, second
-    for kind in ("sum", "fraction", "product"):
-        if kind in (first.kind, second.kind) and first.kind != second.kind:
-            return _marked_as(kind, first, second)
+    kinds = [kind for kind in ("sum", "fraction", "product") if kind in (first.kind, second.kind)]
+    if kinds and first.kind != second.kind:
+        readings = (_marked_as(kind, first, second) for kind in kinds)
+        return min(readings, key=lambda pair: extent(pair[0]) + extent(pair[1]))
     if first.kind != second.kind or not first.children:
         return _whole(first), _whole(second)
     if first.kind in ("sum", "product", "connective"):

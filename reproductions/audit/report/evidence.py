@@ -9,22 +9,17 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
-from models.core import TIME, InputError, SolverError, simulate
-from models.core.fractional import solve
 from reproductions.audit.judge import Audit
-from reproductions.audit.outcome import Comparison, Outcome, Run, text
+from reproductions.audit.outcome import Comparison, Outcome, text
 from reproductions.audit.records import Record, checks_of
-from reproductions.audit.report.charts import settings, time_label
 from reproductions.audit.report.differences import extent, marked, marked_digits, marked_lists
 from reproductions.audit.report.layout import Node, layout
 from reproductions.audit.report.mathml import mathml
 from reproductions.audit.report.prose import prose
+from reproductions.audit.report.runs import series
 
-_RUN_STEPS = 400
-_MAX_CURVES = 12
 _MAX_NODES = 600
 
 
@@ -39,7 +34,7 @@ def presentation(audit: Audit) -> Record:
     run = next(filter(None, runs), None)
     return {
         "checks": [_check(outcome, marks, twins) for _, outcome in checks_of(audit)],
-        "run": run and _series(run),
+        "run": run and series(run),
     }
 
 
@@ -129,31 +124,3 @@ def _compared(row: Comparison, twins: Sequence[Comparison]) -> tuple[str, str]:
     pairs = (marked(printed, _layout(form)) for form in forms)
     first, second = min(pairs, key=_extent)
     return mathml(first), mathml(second)
-
-
-def _series(run: Run) -> Record:
-    model = run.model
-    try:
-        solver = simulate if np.all(np.asarray(model.order) == 1) else solve
-        path = solver(model, run.until, steps=_RUN_STEPS)
-        turns = np.abs(np.diff(np.sign(np.diff(path.values, axis=0)), axis=0)) == 2
-        if solver is simulate and turns.sum(axis=0).max() > _RUN_STEPS / 20:
-            path = solver(model, run.until, steps=10 * _RUN_STEPS)
-    except (InputError, SolverError) as error:
-        return {"failure": str(error)}
-    curves = dict(zip(path.names, path.values.T, strict=True))
-    if run.watch:
-        arguments = (TIME, *model.states, *model.parameters)
-        values = (path.times, *path.values.T, *model.parameters.values())
-        with np.errstate(all="ignore"):
-            curves = {
-                label: sp.lambdify(arguments, function, dummify=True)(*values) + 0 * path.times
-                for label, function in run.watch.items()
-            }
-    return {
-        "times": path.times.tolist(),
-        "curves": {name: np.real(y).tolist() for name, y in list(curves.items())[:_MAX_CURVES]},
-        "watched": bool(run.watch),
-        "time_label": time_label(model),
-        "parameters": settings(model),
-    }

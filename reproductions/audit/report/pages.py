@@ -20,7 +20,8 @@ from reproductions.audit.report.diagram import MAX_CLASSES, flow_diagram
 from reproductions.audit.report.drawing import panel_svg
 from reproductions.audit.report.mathml import mathml
 from reproductions.audit.report.prose import printable, prose
-from reproductions.audit.report.views import Group, leading_findings, run_figure
+from reproductions.audit.report.runs import run_figure
+from reproductions.audit.report.views import Group, leading_findings
 from reproductions.audit.verdicts import Evidence, Verdict
 
 

@@ -22,6 +22,8 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+# A line does not break at one of these.
+_RELATION = re.compile(" (=|≤|≥|≠|&lt;|&gt;) ")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # "a" is an article before a word or a number, and a symbol before "and", "is" and the like.
 _NOUN = re.compile(
@@ -51,7 +53,8 @@ def _typeset(text: str) -> Markup:
     for match in _TOKEN.finditer(text):
         pieces += [escape(text[position : match.start()]), _token(match)]
         position = match.end()
-    return Markup().join([*pieces, escape(text[position:])])
+    html = Markup().join([*pieces, escape(text[position:])])
+    return Markup(_RELATION.sub("\u00a0\\1\u00a0", html))
 
 
 def _token(match: re.Match[str]) -> Markup:

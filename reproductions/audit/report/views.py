@@ -5,14 +5,12 @@ from __future__ import annotations
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from markupsafe import Markup
 
 from reproductions.audit.records import Record, seriousness
-from reproductions.audit.report.charts import Curve, Figure, time_panels
 from reproductions.audit.report.prose import prose
 from reproductions.audit.verdicts import Evidence
 
@@ -115,11 +113,3 @@ def leading_findings(groups: Sequence[Group]) -> list[tuple[Group, Record]]:
                 ranked.append(((claim["seriousness"], turns[claim["seriousness"]]), group, claim))
     ranked.sort(key=lambda item: item[0])
     return [(group, claim) for _, group, claim in ranked[:_LEADING]]
-
-
-def run_figure(run: Mapping[str, Any]) -> Figure:
-    """The picture of a dynamical counterexample."""
-    curves = [Curve(name, run["times"], values) for name, values in run["curves"].items()]
-    quantity = "value along the solution" if run["watched"] else "value of the state"
-    panels = time_panels(curves, run["time_label"], quantity)
-    return Figure("", "The solution that shows the failure.", panels, run["parameters"])
