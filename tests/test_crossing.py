@@ -69,9 +69,7 @@ def test_hopf_tells_the_two_kinds_apart(terms, supercritical):
     [
         (rotation(-(x**3), growth=p - 3), "0 zeros"),
         (rotation(-(x**3), growth=(p - 1) ** 2), "2 zeros"),
-        (rotation(), "coefficient is zero"),
         (rotation(1), "not an equilibrium"),
-        (system((p - 1) * x, -y, -z), "not negative throughout"),
     ],
 )
 def test_hopf_says_no(model, reason):

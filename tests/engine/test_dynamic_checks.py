@@ -247,7 +247,7 @@ def test_a_wrong_limit_comes_with_its_values_and_a_snippet():
 
 
 def test_lingering_beside_an_unstable_state_is_not_a_limit():
-    slow = System("slow", {x: x * (1 - x) / 100, y: x - y}, {}, {x: 1e-60, y: 1})
+    slow = System("slow", {x: x * (1 - x) / 4, y: x - y}, {}, {x: 1e-60, y: 1})
     assert settles_at(slow, ["1.0000", "1.0000"]).holds
 
 

@@ -19,15 +19,20 @@ UNSURE = Outcome(None, Evidence.SEARCHED, "p unsure", "c unsure", "m unsure")
 
 
 def judged(*printed, **amendments):
-    audit = Audit()
-    audit.printed(*printed)
-    for role, outcome in amendments.items():
-        getattr(audit, role)(outcome, f"the {role}")
-    return audit
+    """A function that makes the audit, so that the work is done inside the test."""
+
+    def made():
+        audit = Audit()
+        audit.printed(*printed)
+        for role, outcome in amendments.items():
+            getattr(audit, role)(outcome, f"the {role}")
+        return audit
+
+    return made
 
 
 @pytest.mark.parametrize(
-    ("audit", "verdict", "evidence", "problem"),
+    ("made", "verdict", "evidence", "problem"),
     [
         (judged(YES), "holds", "proved", None),
         (judged(YES, LIKELY, YES), "holds", "searched", None),
@@ -54,7 +59,8 @@ def judged(*printed, **amendments):
         (judged(replace(NO, counterexample=None)), "refuted", "proved", "values at which it fails"),
     ],
 )
-def test_verdicts_follow_from_outcomes(audit, verdict, evidence, problem):
+def test_verdicts_follow_from_outcomes(made, verdict, evidence, problem):
+    audit = made()
     assert (audit.verdict, audit.evidence) == (verdict, evidence)
     assert [problem in found for found in audit.shortcomings()] == ([True] if problem else [])
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,13 @@ def outcome_of(
         "formulas": (*formulas, *roles("when", scope.get("when", ()))),
     }
     return Outcome(**(defaults | details))
+
+
+def undecided(outcome: Outcome, reason: str) -> Outcome:
+    """For a question that the check's method does not reach, whatever it found."""
+    return replace(
+        outcome, holds=None, computed=reason, counterexample=None, snippet=None, run=None
+    )
 
 
 def roles(role: str, formulas: Iterable[Any]) -> tuple[tuple[str, Any], ...]:

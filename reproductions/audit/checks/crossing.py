@@ -62,6 +62,8 @@ def hopf(
     The crossing is exact (Liu's criterion, with Sturm's root count) and needs three states and a
     Jacobian rational in `parameter`. The first Lyapunov coefficient is computed in floats.
     """
+    if not model.autonomous or np.any(np.asarray(model.order) != 1):
+        raise InputError("this Hopf check needs an autonomous model of order 1")
     if len(model.states) != 3:
         raise InputError(
             f"this Hopf check needs three states; {model.name} has {len(model.states)}"
@@ -81,18 +83,19 @@ def hopf(
         return not changes and bool(formula.subs(parameter, low) > 0)
 
     crossings = roots(sp.numer(sp.cancel(c1 * c2 - c0)))
-    holds, evidence = False, Evidence.PROVED
+    holds: bool | None = False
+    evidence = Evidence.PROVED
     if any(sp.cancel(rate) != 0 for rate in field.xreplace(branch)):
         computed = "the point is not an equilibrium"
     elif not (stays_positive(c0) and stays_positive(c2)):
-        computed = "the trace or the determinant is not negative throughout"
+        holds, computed = None, "the trace or the determinant is not negative throughout"
     elif len(crossings) != 1:
         computed = f"c1 c2 - c0 has {len(crossings)} zeros there, counted with multiplicity"
     else:
         critical = {parameter: sp.N(crossings[0], 30)}
         state = {name: x.xreplace(critical) for name, x in branch.items()}
         frequency, sign = _first_lyapunov_sign(field.xreplace(critical), state)
-        holds, evidence = sign == (-1 if supercritical else 1), Evidence.COMPUTED
+        holds, evidence = (sign < 0) == supercritical if sign else None, Evidence.COMPUTED
         computed = (
             f"the pair ±{frequency:.4g}i crosses at {parameter} = {float(crossings[0]):.4g}, "
             f"and the first Lyapunov coefficient is {('zero', 'positive', 'negative')[sign]}"
@@ -104,7 +107,7 @@ def hopf(
         f"one {kind} Hopf bifurcation occurs for {low} <= {parameter} <= {high}",
         computed,
         "an exact count of the zeros of c1 c2 - c0, then the first Lyapunov coefficient",
-        None if holds else named(fixed),
+        named(fixed) if holds is False else None,
     )
 
 
@@ -124,6 +127,5 @@ def _first_lyapunov_sign(field: sp.Matrix, state: dict[sp.Symbol, sp.Expr]) -> t
     parts = (cubic @ q @ q @ q.conj(), -2 * quadratic @ q @ mean, quadratic @ q.conj() @ harmonic)
     terms = np.array([p @ part for part in parts])
     total = terms.sum().real
-    return float(frequency), int(np.sign(total)) if abs(total) > _DEGENERATE * abs(
-        terms
-    ).sum() else 0
+    certain = abs(total) > _DEGENERATE * abs(terms).sum()
+    return float(frequency), int(np.sign(total)) if certain else 0

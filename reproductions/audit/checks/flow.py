@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 from collections.abc import Sequence
 from typing import Any, Unpack
 
@@ -20,6 +21,7 @@ from reproductions.audit.checks.common import (
     require_faithful,
     roles,
     shown,
+    undecided,
 )
 from reproductions.audit.logic.decide import Decision, decide
 from reproductions.audit.logic.exactly import Exactly
@@ -27,10 +29,14 @@ from reproductions.audit.logic.formulas import (
     NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
+    NONZERO,
     POSITIVE,
     ZERO,
     Atom,
+    Formula,
+    Some,
     conjuncts,
+    domain,
     formula_of,
     sign_condition,
 )
@@ -38,6 +44,8 @@ from reproductions.audit.logic.problem import Problem, Scope, pose
 from reproductions.audit.logic.witness import Witness
 from reproductions.audit.outcome import CheckError, Outcome, Run, text
 from reproductions.audit.snippets import exact_snippet, identifier, source
+
+_MOMENTUM = "above order 1 a solution has momentum, so the signs of the rates do not decide this"
 
 
 def equilibrium(model: System, point: Point, **scope: Unpack[Scope]) -> Outcome:
@@ -93,23 +101,46 @@ def invariant(model: System, region: Sequence[Any], **scope: Unpack[Scope]) -> O
         details = _drift(model, wall, decision, "!=", [*scope.get("when", ()), sp.Eq(wall, 0)])
         details["computed"] = f"on the boundary {text(wall)} = 0, {details['computed']}"
     statement = f"the region {listed(region)} is invariant" if region else "no state turns negative"
-    return outcome_of(decision, statement, scope, roles("region", region), **details)
+    outcome = outcome_of(decision, statement, scope, roles("region", region), **details)
+    if np.max(model.order) > 1:
+        return undecided(outcome, _MOMENTUM)
+    if not all(_obeys_chain_rule(model, wall) for wall in faces.values()):
+        return undecided(
+            outcome, "at a fractional order, a wall must be flat, fixed and of one order"
+        )
+    return outcome
+
+
+def _obeys_chain_rule(model: System, wall: sp.Expr) -> bool:
+    every = np.broadcast_to(model.order, len(model.states))
+    orders = {order for state, order in zip(model.states, every, strict=True) if wall.has(state)}
+    return orders <= {1} or (len(orders) == 1 and _is_flat(model, wall) and not wall.has(TIME))
+
+
+def _is_flat(model: System, wall: sp.Expr) -> bool:
+    slopes = sp.Tuple(*(wall.diff(state) for state in model.states))
+    return bool(wall.has(*model.states) and not slopes.has(TIME, *model.states))
 
 
 def _face(model: System, wall: Atom, walls: Sequence[Atom], scope: Scope) -> Problem:
     flux = model.derivative(wall.expression)
-    # On a curved wall a vanishing flux can hide a crossing, so a proof needs a strict one.
-    curved = any(wall.expression.diff(state).has(*model.states) for state in model.states)
-    proof = wall.signs
-    if curved and sp.denom(sp.cancel(flux / wall.expression)).has(*model.states):
-        proof = POSITIVE if wall.signs == NONNEGATIVE else ZERO
+    proof = [sign_condition(flux, wall.signs)]
+    # On a curved wall a vanishing flux can hide a crossing, unless it is a multiple of the wall.
+    if not _is_flat(model, wall.expression) and sp.denom(sp.cancel(flux / wall.expression)).has(
+        TIME, *model.states
+    ):
+        if wall.signs == ZERO:
+            slopes = (wall.expression.diff(state) for state in model.states)
+            proof.append(Some(tuple(sign_condition(slope, NONZERO) for slope in slopes)))
+        else:
+            proof = [sign_condition(flux, POSITIVE)]
     return pose(
-        sign_condition(flux, proof),
+        proof,
         scope,
-        refutation=sign_condition(flux, NEGATIVE | POSITIVE if wall.signs == ZERO else NEGATIVE),
+        refutation=sign_condition(flux, NONZERO if wall.signs == ZERO else NEGATIVE),
         given=[Atom(wall.expression, ZERO), *(other for other in walls if other != wall)],
         nonnegative=(*model.states, TIME),
-        symbols=(*model.states, *model.parameters),
+        symbols=(*model.states, *_inputs(model)),
     )
 
 
@@ -123,20 +154,30 @@ def lyapunov(
         scope,
         given=[*region, *(part.args[0] > 0 for part in sp.ordered(function.atoms(sp.log)))],
         nonnegative=(*model.states, TIME),
-        symbols=(*model.states, *model.parameters, *function.free_symbols),
+        symbols=(*model.states, *_inputs(model), *function.free_symbols),
     )
     decision = decide([problem], scope.get("witness"), lambda _, values: _guard(model, values))
     details: dict[str, Any] = {}
     if decision.failed:
         details = _drift(model, function, decision, ">", [*scope.get("when", ()), *region])
     where = f" where {listed(region)}" if region else ""
-    return outcome_of(
+    outcome = outcome_of(
         decision,
         f"{text(function)} does not increase{where}",
         scope,
         (("function", function), *roles("region", region)),
         **details,
     )
+    if np.max(model.order) > 1:
+        return undecided(outcome, _MOMENTUM)
+    steps = function.atoms(sp.Rel, sp.sign, sp.Heaviside)
+    if outcome.holds and any(step.has(TIME, *model.states) for step in steps):
+        return undecided(outcome, "the function may jump, which its rate of change does not show")
+    return outcome
+
+
+def _inputs(model: System) -> tuple[sp.Symbol, ...]:
+    return tuple(model.parameters) if model.autonomous else (*model.parameters, TIME)
 
 
 def _drift(
@@ -181,11 +222,32 @@ def _smooth(rates: Any) -> list[sp.Expr]:
 def pose_at(
     model: System, coordinates: Witness, claim: Any, scope: Scope, refutation: Any = None
 ) -> Problem:
-    """A problem about one point, whose coordinates may be formulas or the states themselves."""
-    used = set(model.parameters).union(*(x.free_symbols for x in coordinates.values()))
+    """A problem about one point, whose coordinates may be formulas or the states themselves.
+
+    A claim with its own `refutation` is about the linearisation, which says nothing on a switch.
+    """
+    if refutation is not None and (apart := _off_switches(model, coordinates)):
+        claim, refutation = [claim, *apart], [refutation, *apart]
     return pose(
-        claim, scope, refutation=refutation, nonnegative=(*model.states, TIME), symbols=used
+        claim,
+        scope,
+        refutation=refutation,
+        given=list(dict.fromkeys(atom for x in coordinates.values() for atom in domain(x))),
+        nonnegative=(*model.states, TIME),
+        symbols=set(_inputs(model)).union(*(x.free_symbols for x in coordinates.values())),
     )
+
+
+def _off_switches(model: System, coordinates: Witness) -> list[Formula]:
+    gaps = [part.args[0] for part in model.rhs.atoms(sp.Abs, sp.sign, sp.Heaviside)]
+    gaps += [condition.lhs - condition.rhs for condition in model.rhs.atoms(sp.Rel)]
+    for extreme in model.rhs.atoms(sp.Max, sp.Min):
+        gaps += [first - second for first, second in itertools.combinations(extreme.args, 2)]
+    return [
+        sign_condition(gap.xreplace(coordinates), NONZERO)
+        for gap in sp.ordered(gaps)
+        if gap.has(*model.states)
+    ]
 
 
 def located(coordinates: Witness, values: Witness) -> Witness:

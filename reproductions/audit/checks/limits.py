@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -11,7 +12,8 @@ import sympy as sp
 from models.core import SolverError, System, simulate
 from models.core.coordinates import empty_for_ever
 from models.core.system import Values, exact
-from reproductions.audit.checks.algebraic import identity
+from reproductions.audit.checks.algebraic import identity, implies
+from reproductions.audit.checks.common import listed, undecided
 from reproductions.audit.checks.numbers import digits
 from reproductions.audit.logic.problem import Scope
 from reproductions.audit.outcome import CheckError, Outcome, Run, text
@@ -30,12 +32,13 @@ def tends_to(
     unsigned = {*scope.get("real", ()), *scope.get("nonnegative", ())}
     signed = {s: sp.Dummy(s.name, positive=True) for s in formula.free_symbols - unsigned}
     limit = sp.limit(formula.xreplace(signed), signed.get(variable, variable), target)
-    limit = limit.xreplace({dummy: symbol for symbol, dummy in signed.items()})
+    original = {dummy: symbol for symbol, dummy in signed.items()}
+    limit = limit.xreplace(original)
     label = f"the limit as {variable} tends to {target}"
     if limit.has(sp.Limit, sp.AccumBounds, sp.nan, sp.zoo):
         raise CheckError(f"{label} of {text(formula)} could not be found: {limit}")
     if limit.has(sp.oo, -sp.oo) or exact(printed).is_infinite:
-        return Outcome(
+        outcome = Outcome(
             bool(limit == printed) if limit.is_number else None,
             Evidence.PROVED,
             f"{label} = {printed}",
@@ -43,7 +46,34 @@ def tends_to(
             "an exact limit",
             general=True,
         )
-    return identity(printed, limit, label, **scope)
+    else:
+        outcome = identity(printed, limit, label, **scope)
+    leading = _leading(formula.xreplace(signed), signed.get(variable, variable), target)
+    generic = [sp.Ne(coefficient.xreplace(original), 0) for coefficient in leading]
+    unpinned: Any = {key: value for key, value in scope.items() if key != "witness"}
+    if generic and not implies(generic, **unpinned).holds:
+        return undecided(outcome, f"{label} was found only for {listed(generic)}")
+    return outcome
+
+
+def _leading(formula: sp.Expr, variable: sp.Symbol, target: Any) -> list[sp.Expr]:
+    """Coefficients that SymPy takes for non-zero: those leading a divisor, a root or a log."""
+    found = []
+    for part in sp.ordered(formula.atoms(sp.Pow, sp.log)):
+        if part.is_Pow and part.exp.is_Integer and part.exp.is_positive:
+            continue
+        coefficients: dict[sp.Expr, Any] = defaultdict(int)
+        for term in sp.Add.make_args(sp.expand(part.args[0])):
+            coefficient, shape = term.as_independent(variable, as_Add=False)
+            coefficients[shape] += coefficient
+        found += [
+            coefficient
+            for shape, coefficient in coefficients.items()
+            if len(coefficients) > 1
+            and not coefficient.is_nonzero
+            and sp.limit(shape / part.args[0], variable, target) != 0
+        ]
+    return found
 
 
 def resting_state(model: System) -> tuple[dict[str, float], float]:

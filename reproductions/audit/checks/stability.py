@@ -99,7 +99,8 @@ def _spectrum_details(model: System, there: Witness) -> dict[str, Any]:
         computed += f" ± {abs(leading.imag):.6g}i"
     states = kernel_inputs(model, there)[1]
     # Taking the nudge from the largest class keeps the start inside a simplex.
-    start = np.where(states == 0, 1e-3 * states.max(), states * 0.99)
-    start[states.argmax()] -= start[states == 0].sum()
+    start = np.where(states == 0, 1e-3 * (states.max() or 1), states * 0.99)
+    if states.max():
+        start[states.argmax()] -= start[states == 0].sum()
     nearby = at_witness(model, there | dict(zip(model.states, start, strict=True)))
     return {"computed": computed, "run": Run(nearby, float(f"{12 / abs(leading.real):.1g}"))}

@@ -15,6 +15,7 @@ from reproductions.audit.outcome import CheckError
 Signs: TypeAlias = frozenset[int]
 POSITIVE, ZERO, NEGATIVE = frozenset({1}), frozenset({0}), frozenset({-1})
 NONNEGATIVE, NONPOSITIVE, ANY_SIGN = POSITIVE | ZERO, NEGATIVE | ZERO, frozenset({-1, 0, 1})
+NONZERO = POSITIVE | NEGATIVE
 
 _RELATIONS = {
     ">": POSITIVE,
@@ -22,7 +23,7 @@ _RELATIONS = {
     "<": NEGATIVE,
     "<=": NONPOSITIVE,
     "==": ZERO,
-    "!=": POSITIVE | NEGATIVE,
+    "!=": NONZERO,
 }
 
 
@@ -103,6 +104,19 @@ def sign_condition(expression: Any, signs: Signs) -> Formula:
             for v in values
         )
     )
+
+
+def domain(expression: sp.Expr) -> list[Atom]:
+    """Conditions for `expression` to have a real value, to be kept when it is substituted away."""
+    if expression.has(sp.Max, sp.Min, sp.Piecewise):
+        return []
+    conditions = []
+    for part in sp.ordered(expression.atoms(sp.Pow, sp.log)):
+        if not (part.is_Pow and part.exp.is_Integer):
+            conditions.append(Atom(part, ANY_SIGN))
+        elif part.exp.is_negative:
+            conditions.append(Atom(part.base, NONZERO))
+    return [condition for condition in conditions if condition.expression.free_symbols]
 
 
 def negation(formula: Formula) -> Formula:

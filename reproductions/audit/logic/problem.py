@@ -23,6 +23,7 @@ from reproductions.audit.logic.formulas import (
     alternatives,
     atoms,
     conjuncts,
+    domain,
     formula_of,
     negation,
     replaced,
@@ -105,6 +106,7 @@ def _solved(case: Problem) -> Problem:
             symbol, value = found
             change = {symbol: value}
             others = [atom for atom in atoms(case.hypotheses) if atom is not equation]
+            others += [atom for atom in domain(equation.expression) if atom not in others]
             if case.signs[symbol] != ANY_SIGN:
                 others.append(Atom(symbol, case.signs[symbol]))
             reduced = replace(
