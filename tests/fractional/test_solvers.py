@@ -216,6 +216,7 @@ def test_blow_up(method, power, compiled):
         (scalar(100 * y), "trapezoid", "steps are too long"),
         (scalar(-sp.sign(y), 0.1), "trapezoid", "Newton's iteration fails"),
         (scalar(1 / y, 0), "pece", "division by y"),
+        (scalar(1 / sp.sqrt(t)), "trapezoid", "division by t.*grunwald"),
         (scalar(1 / y, 0), "grunwald", "division by y"),
         (scalar(sp.log(0.5 - t)), "trapezoid", "logarithm.* at t = 0.5"),
     ],

@@ -101,13 +101,22 @@ def _history(model: System, method: Method, orders: Array, times: Array) -> Hist
     start, slopes, first = model.initial_vector, initial_slopes(model), rules[orders[0]]
     sums = np.zeros((len(first.lags), len(orders), len(times) - 1))
     if first.rate is not None:
-        for i, rate in enumerate(model.kernels.rhs(0.0, start, model.parameter_vector)):
+        for i, rate in enumerate(_starting_rates(model)):
             np.multiply(rules[orders[i]].rate, rate, out=sums[:, i])  # type: ignore[arg-type]
     for i, order in enumerate(orders):
         sums[:, i] += rules[order].value * start[i]
         if slopes[i]:
             sums[:, i] += rules[order].slope * slopes[i]
     return History([rules[order].lags for order in orders], sums)
+
+
+def _starting_rates(model: System) -> Array:
+    try:
+        return model.kernels.rhs(0.0, model.initial_vector, model.parameter_vector)
+    except SolverError as error:
+        if model.autonomous:
+            raise
+        raise SolverError(f"{error}, or use the method grunwald, which skips t = 0") from None
 
 
 _Engine = tuple[Callable[..., int], tuple[Any, Any, Array]]
