@@ -67,6 +67,12 @@ SPIRAL = {
     "infected": "",
     "top": "order = 0.5",
 }
+POWERED = {
+    "equations": "S = A^a - b^a*S*I - mu^a*S; I = b^a*S*I - (g^a + mu^a)*I",
+    "parameters": "A = 10; b = 0.001; mu = 0.01; g = 0.1; a = 0.9",
+    "initial": "S = 900; I = 1",
+    "top": "order = 0.9",
+}
 THREE_GROUPS = {
     "equations": "x = (a*x + b*y)*(1 - x) - x; y = (b*y + c*z)*(1 - y) - y;"
     "z = (a*x + 2*c*z)*(1 - z) - z",
@@ -235,6 +241,19 @@ CASES = {
     "stable: fractional": (OPEN_SIR | {"top": "order = 0.8"}, stable(ENDEMIC), "holds", "Matignon"),
     "stable: only at a fractional order": (SPIRAL, stable("x = 1; y = 1", "a < b"), "holds", "Mat"),
     "stable: outside the sector": (SPIRAL, stable("x = 1; y = 1", "a < 2*b"), "refuted", "|arg|"),
+    "stable: rates raised to the order": (
+        POWERED,
+        stable("S = A^a/mu^a; I = 0", "b^a*A^a < mu^a*(g^a + mu^a)"),
+        "holds",
+        "Matignon",
+    ),
+    "r0: rates raised to the order": (
+        POWERED,
+        r0("b^a*A^a/(mu^(2*a) + g^a*b^a)"),
+        "corrected",
+        "should be mu",
+    ),
+    "r0: the order forgotten": (POWERED, r0("b*A/(mu*(g + mu))"), "refuted", "R0 = A**a"),
     "lyapunov": (OPEN_SIR, lyapunov("I", BELOW, region=["S <= A/mu"]), "holds", "proved"),
     "lyapunov: without its region": (OPEN_SIR, lyapunov("I", BELOW), "refuted", "rate of change"),
     "lyapunov: total as a parameter": (

@@ -3,8 +3,6 @@
 import os
 from pathlib import Path
 
-import pytest
-
 from models.core import InputError
 from reproductions.audit import worker
 from reproductions.audit.subject import load_subject

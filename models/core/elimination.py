@@ -12,6 +12,8 @@ from models.core.errors import SolverError
 
 MAX_BRANCHES = 3000
 MAX_TERMS = 5000
+# Bits of coefficients over all branches: Euclid's algorithm makes them grow long before the terms.
+MAX_BITS = 10_000_000
 DIGITS = 60
 
 Solution = dict[sp.Symbol, sp.Expr]
@@ -39,11 +41,11 @@ def solve_nonnegative(
 class _Eliminator:
     def __init__(self, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> None:
         self.ring = Ring(equations, unknowns)
-        if not all(generator.is_Symbol for generator in self.ring.generators):
+        if not all(_is_plain(generator, unknowns) for generator in self.ring.generators):
             raise NoClosedFormError("the equations are not rational")
         self.unknowns = [self.ring.index[unknown] for unknown in unknowns]
         self.numeric = len(self.ring.generators) == len(unknowns)
-        self.branches = 0
+        self.branches = self.bits = 0
 
     def _unknowns_in(self, polynomial: Polynomial) -> list[int]:
         degrees = polynomial.degrees()
@@ -60,7 +62,9 @@ class _Eliminator:
         self, zero: list[Polynomial], nonzero: list[Polynomial], chain: _Chain
     ) -> Iterator[Solution]:
         self.branches += 1
-        if self.branches > MAX_BRANCHES or any(len(p) > MAX_TERMS for p in zero):
+        self.bits += sum(c.height_bits() for p in zero + nonzero for c in p.coeffs())
+        spent = self.branches > MAX_BRANCHES or self.bits > MAX_BITS
+        if spent or any(len(p) > MAX_TERMS for p in zero):
             raise NoClosedFormError("the equations are too large to eliminate")
         if any(polynomial.is_zero() for polynomial in nonzero):
             return
@@ -154,6 +158,16 @@ class _Eliminator:
             )
         names = (self.ring.generators[index] for index in self.unknowns)
         return {name: known.get(name, name) for name in names}
+
+
+def _is_plain(generator: sp.Expr, unknowns: Sequence[sp.Symbol]) -> bool:
+    """A symbol, or a constant as good as a positive symbol, such as mu^alpha or exp(-mu tau)."""
+    if generator.is_Symbol:
+        return True
+    if generator.is_number or generator.has(*unknowns):
+        return False
+    power = generator.is_Pow and generator.base.is_Symbol and not generator.exp.is_Rational
+    return bool(power or isinstance(generator, sp.exp))
 
 
 def _product(factors: Sequence[Polynomial]) -> Polynomial:

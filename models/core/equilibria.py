@@ -16,6 +16,8 @@ from models.core.errors import InputError, SolverError
 from models.core.kernels import Array
 from models.core.system import System, Values, exact
 
+Spectrum = np.typing.NDArray[np.complexfloating]
+
 NEWTON_STARTS = 200
 # Large systems get fewer starts: this many, divided by the square of the number of states.
 _NEWTON_WORK = 30_000
@@ -79,7 +81,8 @@ def equilibria(
     model = model.with_values(values)
     totals = conserved_totals(without_zeros(model))
     start = {state: exact(value) for state, value in model.initial.items()}
-    equations = [rate.xreplace(model.exact_parameters) for rate in model.rhs]
+    constants = _irrational_constants(model) | model.exact_parameters
+    equations = [rate.xreplace(constants) for rate in model.rhs]
     equations += [total - total.xreplace(start) for total in totals]
     weights = np.array([[float(t.coeff(s)) for s in model.states] for t in totals])
     weights = weights.reshape(len(totals), len(model.states))
@@ -90,16 +93,23 @@ def equilibria(
         points, exhaustive = list(_searched(model, weights)), False
     except ZeroDivisionError:
         raise InputError(f"{model.name} divides by zero at these parameter values") from None
-    # An orthonormal basis of the directions in which solutions can move.
-    free = np.linalg.svd(weights)[2][len(totals) :].T if totals else np.eye(len(model.states))
     found = []
     for point, isolated in sorted(points, key=lambda p: (np.count_nonzero(p[0]), *(-p[0]))):
-        jacobian = free.T @ model.kernels.jacobian(0.0, point, model.parameter_vector) @ free
-        spectrum = np.sort_complex(np.linalg.eigvals(jacobian))[::-1]
+        spectrum = _spectrum(model, point, weights)
         stable = isolated and bool(np.all(spectrum.real < -1e-13 * np.abs(spectrum).max(initial=0)))
         state = dict(zip(map(str, model.states), point.tolist(), strict=True))
         found.append(Equilibrium(state, tuple(spectrum.tolist()), stable, isolated, exhaustive))
     return found
+
+
+def _irrational_constants(model: System) -> dict[sp.Expr, sp.Expr]:
+    """Rationals of 20 digits for parts such as mu^alpha, so that elimination can go ahead."""
+    parts = (
+        part for part in model.rhs.atoms(sp.Pow, sp.exp, sp.log) if not part.has(*model.states)
+    )
+    values = {part: part.xreplace(model.exact_parameters) for part in parts}
+    rounded = {part: sp.N(x, 20) for part, x in values.items() if not x.is_Rational}
+    return {part: sp.Rational(str(x)) for part, x in rounded.items() if x.is_Float}
 
 
 def require_autonomous(model: System) -> None:
@@ -136,6 +146,19 @@ def _contains(family: Solution, part: Solution) -> bool:
     return all(sp.expand(sp.N(gap, 40, chop=1e-40)) == 0 for gap in gaps)
 
 
+def _spectrum(model: System, point: Array, weights: Array) -> Spectrum:
+    """The eigenvalues with the totals held fixed, largest real part first."""
+    # An orthonormal basis of the directions in which solutions can move.
+    free = np.linalg.svd(weights)[2][len(weights) :].T if len(weights) else np.eye(len(point))
+    jacobian = free.T @ model.kernels.jacobian(0.0, point, model.parameter_vector) @ free
+    return np.sort_complex(np.linalg.eigvals(jacobian))[::-1]
+
+
+def _is_regular(spectrum: Spectrum) -> bool:
+    # Unlike a rank, eigenvalues do not depend on the classes' very different sizes.
+    return bool(np.all(np.abs(spectrum) > 1e-12 * np.abs(spectrum).max(initial=0)))
+
+
 def _searched(model: System, weights: Array) -> Iterator[tuple[Array, bool]]:
     """Equilibria from seeded starts over eight decades, half of them without infection."""
     parameters, start = model.parameter_vector, model.initial_vector
@@ -168,7 +191,7 @@ def _searched(model: System, weights: Array) -> Iterator[tuple[Array, bool]]:
         except (SolverError, ValueError):
             continue
         if converged and not any(np.allclose(point, p, rtol=1e-6, atol=0) for p in found):
-            isolated = bool(np.linalg.matrix_rank(slope(point)) == len(point))
+            isolated = _is_regular(_spectrum(model, point, weights))
             if isolated or not any(np.array_equal(point == 0, p == 0) for p in found):
                 found.append(point)
                 yield point, isolated

@@ -127,10 +127,8 @@ def _limit_processor_time(seconds: float) -> None:
 
 def _confine(scratch: str) -> None:
     """Keep the process out of the user's folder and terminal, and within its memory."""
-    from hypothesis.configuration import set_hypothesis_home_dir
-
     os.chdir(scratch)
-    set_hypothesis_home_dir(scratch)
+    os.environ["HYPOTHESIS_STORAGE_DIRECTORY"] = scratch
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     warnings.simplefilter("ignore")
     quiet = os.open(os.devnull, os.O_WRONLY)

@@ -28,20 +28,24 @@ _PIECES = re.compile(
     r"|'[^'\n]*'?"
     r"|#[^\n]*"
     rf"|(?P<key>(?>{_KEY}))(?=[^\S\n]*=)"
-    rf"|(?P<dots>(?:[\w-]++[ \t]*+\.[ \t]*+){{{MAX_NESTING}}})"
+    rf"|(?P<dots>(?<![\w-])(?:[\w-]++[ \t]*+\.[ \t]*+){{{MAX_NESTING}}})"
     r"|[\w\u0300-\u036f]+"
     r"|(?P<space>[\u00a0\u2000-\u200b\u202f\u3000\ufeff])",
     re.DOTALL,
 )
 
 
-def read_document(path: Path) -> dict[str, Any]:
-    """The file's tables. Decimals are `Decimal`s, which keep their digits."""
+def file_bytes(path: Path) -> bytes:
+    """The content, or enough of it to tell that it is too large."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            return file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"cannot read it: {error.strerror}") from None
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+
+def read_document(data: bytes) -> dict[str, Any]:
+    """The file's tables. Decimals are `Decimal`s, which keep their digits."""
     if len(data) > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES:,} bytes")
     text = re.sub(r"\r\n?", "\n", _decoded(data)).lstrip("\ufeff").rstrip("\x1a\0")

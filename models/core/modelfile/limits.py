@@ -14,6 +14,8 @@ MAX_ARGUMENTS = 20
 # Powers of powers count as the product of their exponents.
 MAX_EXPONENT = 100
 MAX_DIGITS = 300
+# Processor time in which a command must have read the file. No count foresees all that SymPy tries.
+MAX_READING_SECONDS = 10
 # Names and numbers, with definitions written out: in one formula, and in all the equations.
 MAX_FORMULA_SIZE = 50_000
 MAX_MODEL_SIZE = 500_000

@@ -12,7 +12,7 @@ import sympy as sp
 
 from models.core.errors import InputError
 from models.core.modelfile import fields, limits
-from models.core.modelfile.document import read_document
+from models.core.modelfile.document import file_bytes, read_document
 from models.core.modelfile.names import Names
 from models.core.modelfile.statements import Statement, read_statements
 from models.core.modelfile.tokens import declared_name
@@ -48,11 +48,15 @@ class ModelFile:
         return self.model.with_values(given)
 
 
-def read_model_file(path: Path | str) -> ModelFile:
-    """Raises `InputError` with the file, the key and a likely mend."""
+def read_model_file(path: Path | str, content: bytes | None = None) -> ModelFile:
+    """Raises `InputError` with the file, the key and a likely mend.
+
+    `content` is that of the file, if it has been read already.
+    """
     path = Path(path)
+    content = file_bytes(path) if content is None else content
     try:
-        return _interpreted(read_document(path), path.stem)
+        return _interpreted(read_document(content), path.stem)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 

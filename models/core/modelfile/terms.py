@@ -74,6 +74,7 @@ def power(base: Term, exponent: Term) -> Term:
     reach = base.exponent * max(1.0, abs(float(constant)))
     if reach > limits.MAX_EXPONENT:
         raise InputError(f"an exponent is above the limit of {limits.MAX_EXPONENT}")
+    _require_small_multiples(exponent.formula)
     if base.formula.is_Rational and constant.q > 2 and exponent.formula.is_Rational:
         # An exact root of high degree builds integers with that many times the digits.
         if base.formula < 0:
@@ -99,9 +100,7 @@ def call(name: str, arguments: Sequence[Term]) -> Term:
     formulas = [argument.formula for argument in arguments]
     # SymPy turns exp(n log x) into a power.
     if name == "exp" and formulas[0].has(sp.log):
-        largest = max((abs(n) for n in formulas[0].atoms(sp.Rational)), default=0)
-        if largest > 100 * limits.MAX_EXPONENT:
-            raise InputError(f"an exponent is above the limit of {limits.MAX_EXPONENT}")
+        _require_small_multiples(formulas[0])
     symbolic = several and not all(formula.is_number for formula in formulas)
     try:
         value = FUNCTIONS[name](*formulas, **({"evaluate": False} if symbolic else {}))
@@ -147,6 +146,13 @@ def _joined(formula: sp.Expr, parts: Sequence[Term], *, function: bool = False) 
         if abs(value) > _LARGEST:
             raise _too_many_digits()
     return term
+
+
+def _require_small_multiples(exponent: sp.Expr) -> None:
+    """The symbols in an exponent can cancel, and leave only the number in front of them."""
+    multiples = (abs(term.as_coeff_Mul()[0]) for term in sp.Add.make_args(exponent))
+    if max(multiples) > limits.MAX_EXPONENT**2:
+        raise InputError(f"an exponent is above the limit of {limits.MAX_EXPONENT}")
 
 
 def _require_short_numbers(integers: Sequence[int], *, distinct: bool) -> None:

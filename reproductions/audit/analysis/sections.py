@@ -9,11 +9,18 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from models.core import TIME, InputError, System, equilibria
+from models.core import TIME, InputError, SolverError, System, equilibria
 from models.core.bifurcation import bifurcation
 from models.core.disease_free import counters
 from models.core.equilibria import conserved_totals
-from reproductions.audit.analysis.threshold import Section, by_algebra, by_numbers, special_case
+from models.core.infection_terms import new_infection_terms
+from reproductions.audit.analysis.threshold import (
+    MAX_EXACT_STATES,
+    Section,
+    by_algebra,
+    by_numbers,
+    special_case,
+)
 from reproductions.audit.checks import positive
 from reproductions.audit.shares import share_conditions
 from reproductions.audit.spectrum import classified
@@ -33,6 +40,11 @@ def analyze(subject: Subject, *, seconds: float) -> Section:
     notes: list[str] = []
     if zeros := [p.name for p, value in model.parameters.items() if value == 0]:
         notes.append(f"The formulas are for {' = '.join(zeros)} = 0.")
+    small = len(model.states) <= MAX_EXACT_STATES
+    if not small:
+        notes.append(
+            f"Above {MAX_EXACT_STATES} states the answers are numerical, without positivity."
+        )
     document: Section = {
         "format": FORMAT,
         "model": model.name,
@@ -44,21 +56,26 @@ def analyze(subject: Subject, *, seconds: float) -> Section:
     }
     with Worker(subject, seconds) as worker:
         parts = _Parts(worker, notes)
-        document["positivity"] = parts.first("Positivity", _positivity, True, False)
+        document["positivity"] = (
+            parts.first("Positivity", _positivity, True, False) if small else None
+        )
         document["conserved"] = parts.first("Conserved totals", _conserved, None)
         if not model.autonomous:
             notes.append("The equations depend on time, so R0 and equilibria do not apply.")
             return document | {"notes": notes}
         if model.infected:
-            document["r0"] = parts.r0() or document["r0"]
+            document["r0"] = parts.r0(small) or document["r0"]
         else:
             notes.append("R0 needs the infected classes: name them with --infected A,B.")
-        found = parts.first("Equilibria", _equilibria, True, False) or {}
+        found = parts.first("Equilibria", _equilibria, *[True] * small, False) or {}
         document |= found
         if (r0 := document["r0"])["value"] is not None:
             if added := r0["infected"][len(model.infected) :]:
                 notes.append(f"{', '.join(added)} can relapse, so it counts as infected.")
-            document["bifurcation"] = parts.first("Bifurcation", _bifurcation, r0)
+            if any(e["disease_free"] and not e["isolated"] for e in document["equilibria"]):
+                notes.append("Bifurcation: none, as the disease-free states form a continuum.")
+            else:
+                document["bifurcation"] = parts.first("Bifurcation", _bifurcation, r0)
     return document | {"notes": notes}
 
 
@@ -80,20 +97,17 @@ class _Parts:
             )
         return None
 
-    def r0(self) -> Section | None:
-        exact = self.worker.attempt(by_algebra)
-        if exact.stopped is None:
-            return exact.result
-        best = exact
-        if not (exact.result and exact.result["sensitivity"]):
-            numerical = self.worker.attempt(by_numbers)
-            best = numerical if numerical.result or not exact.result else exact
+    def r0(self, with_algebra: bool) -> Section | None:
+        attempts = [self.worker.attempt(by_algebra)] if with_algebra else []
+        if not any(a.stopped is None or (a.result and a.result["sensitivity"]) for a in attempts):
+            attempts.append(self.worker.attempt(by_numbers))
+        best = next((attempt for attempt in reversed(attempts) if attempt.result), attempts[-1])
         if best.result is None:
             self.notes.append(f"R0: no result, as {best.stopped}.")
-        else:
-            self.notes.append(
-                f"R0: the answer is numerical; there is no formula, as {exact.stopped}."
-            )
+        elif with_algebra and (cause := attempts[0].stopped):
+            self.notes.append(f"R0: the answer is numerical; there is no formula, as {cause}.")
+        if best.result and best.stopped and not best.result["sensitivity"]:
+            self.notes.append(f"Sensitivity: no result, as {best.stopped}.")
         return best.result
 
 
@@ -131,7 +145,8 @@ def _conserved(subject: Subject, _: None) -> Iterator[list[Section]]:
 
 
 def _without_counters(model: System) -> System:
-    return model.specialised(model.name, dict.fromkeys(counters(model), 0))
+    unused = counters(model)
+    return model.specialised(model.name, dict.fromkeys(unused, 0)) if unused else model
 
 
 def _equilibria(subject: Subject, eliminate: bool) -> Iterator[Section]:
@@ -153,10 +168,9 @@ def _equilibria(subject: Subject, eliminate: bool) -> Iterator[Section]:
                 "eigenvalues": [[root.real, root.imag] for root in map(complex, point.eigenvalues)],
             }
         )
-    rational = all(rate.is_rational_function(*model.states) for rate in model.rhs)
     yield {
         "equilibria": entries,
-        "exhaustive": all(point.exhaustive for point in found) and eliminate and rational,
+        "exhaustive": bool(found) and found[0].exhaustive,
         "counters": [state.name for state in whole.states if state not in model.states],
     }
 
@@ -166,7 +180,21 @@ def _bifurcation(subject: Subject, r0: Section) -> Iterator[Section]:
     infected = tuple(state for state in model.states if state.name in r0["infected"])
     # The equilibria, and so the direction, do not depend on the order.
     model = replace(model, order=1.0, infected=infected)
-    found = bifurcation(model, _transmission_parameter(model, r0["sensitivity"] or {}))
+    rates = _transmission_parameters(model, r0["sensitivity"] or {})
+    # A numerical disease-free state will do, since transmission does not move it.
+    numerical = "disease_free_formulas" not in r0 and rates
+    state = [r0["disease_free"][s.name] for s in model.states] if numerical else None
+    try:
+        found = bifurcation(model, rates[0] if rates else None, disease_free=state)
+    except SolverError:
+        if len(rates) < 2:
+            raise
+        # With several routes or strains, no single rate may be able to end the epidemic.
+        scale = sp.Symbol(f"a common factor of {', '.join(map(str, rates))}", real=True)
+        scaled = {rate: scale * rate for rate in rates}
+        equations = {state: x.xreplace(scaled) for state, x in model.equations.items()}
+        model = replace(model, equations=equations, parameters={**model.parameters, scale: 1.0})
+        found = bifurcation(model, scale, disease_free=state)
     yield {
         "direction": found.direction.value,
         "parameter": found.parameter,
@@ -176,17 +204,17 @@ def _bifurcation(subject: Subject, r0: Section) -> Iterator[Section]:
     }
 
 
-def _transmission_parameter(model: System, indices: dict[str, float]) -> sp.Symbol | None:
-    """One that raises R0 and scales a contact term, by preference one called beta."""
-    states, rates = set(model.states), [model.equations[state] for state in model.infected]
-    options = [
-        parameter
-        for parameter in model.parameters
-        if indices.get(parameter.name, 0) > 0
-        and any(rate.diff(parameter).free_symbols & states for rate in rates)
-    ]
-    return min(
-        options,
-        key=lambda p: (not p.name.startswith(("beta", "β")), -indices[p.name]),
-        default=None,
-    )
+def _transmission_parameters(model: System, indices: dict[str, float]) -> list[sp.Symbol]:
+    """For each new-infection term, one parameter that scales it; the most telling comes first."""
+
+    def rank(parameter: sp.Symbol) -> tuple[bool, float, str]:
+        return (
+            not parameter.name.startswith(("beta", "β")),
+            -indices.get(parameter.name, 0),
+            parameter.name,
+        )
+
+    gains = new_infection_terms(model).values()
+    terms = (term for gain in gains for term in sp.Add.make_args(gain))
+    options = ([f for f in sp.Mul.make_args(term) if f in model.parameters] for term in terms)
+    return sorted({min(factors, key=rank) for factors in options if factors}, key=rank)

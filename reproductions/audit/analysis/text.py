@@ -108,9 +108,9 @@ def _equilibria(document: Section) -> Iterator[str]:
         family = "" if entry["isolated"] else "one of a continuum, "
         yield f"{kind}{family}{entry['stability']}: {_listed(entry['state'])}"
     if document["exhaustive"]:
-        yield f"There is no {'other ' * bool(document['equilibria'])}non-negative equilibrium."
+        yield "There is no other non-negative equilibrium."
     else:
-        yield f"A numerical search found {len(document['equilibria'])}; there may be more."
+        yield f"The search found {len(document['equilibria']) or 'none'}; there may be more."
     if document["conserved"]:
         yield "Conserved totals are held at their initial values."
     if document["counters"]:
@@ -120,7 +120,8 @@ def _equilibria(document: Section) -> Iterator[str]:
 def _bifurcation(found: Section | None) -> Iterator[str]:
     if found is not None:
         yield f"{found['direction']}: {_DIRECTIONS[found['direction']]}"
-        yield f"at {_listed({found['parameter']: found['critical']})}, with a = {found['a']:.6g} and b = {found['b']:.6g}"
+        coefficients = _listed({"a": found["a"], "b": found["b"]})
+        yield f"where {found['parameter']} = {found['critical']:.6g}, with {coefficients}"
 
 
 def _sensitivity(indices: Mapping[str, float] | None) -> Iterator[str]:

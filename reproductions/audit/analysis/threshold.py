@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -22,11 +23,14 @@ from reproductions.audit.subject import Subject
 
 Section = dict[str, Any]
 
+# Larger models get numbers only.
+MAX_EXACT_STATES = 40
 MAX_FORMULA_NODES = 5000
 # The relative step of a central difference, which then has about ten digits.
 _STEP = 1e-5
 
 
+@functools.lru_cache(maxsize=1)
 def special_case(subject: Subject) -> System:
     """The model with only positive parameters left as symbols, which the algebra relies on."""
     model = without_zeros(replace(subject.model, derived={}, outputs={}))
@@ -122,15 +126,25 @@ def _indices(model: System, r0: Callable[[Values], float]) -> dict[str, float] |
 
 
 def _numerical_state(model: System) -> Array:
+    """The disease-free state by elimination, or else where the healthy classes come to rest."""
+    absent = dict.fromkeys([*model.infected, *counters(model)], 0)
+    if len(model.states) > MAX_EXACT_STATES and len(absent) < len(model.states):
+        healthy = model.specialised(model.name, absent)
+        slope = healthy.kernels.jacobian(0.0, healthy.initial_vector, healthy.parameter_vector)
+        # In a closed population, coming to rest would not return the infected to the susceptible.
+        if np.linalg.matrix_rank(slope) == len(slope):
+            return _at_rest(model, healthy)
     try:
         state = disease_free_state(model.specialised(model.name, model.parameters))
-        return np.array(list(state.values()), dtype=float)
     except NoClosedFormError:
-        healthy = model.specialised(
-            model.name, dict.fromkeys([*model.infected, *counters(model)], 0)
-        )
-        rest, _ = resting_state(replace(healthy, order=1.0))
-        point = np.array([rest.get(state.name, 0.0) for state in model.states])
+        return _at_rest(model, model.specialised(model.name, absent))
+    return np.array(list(state.values()), dtype=float)
+
+
+def _at_rest(model: System, healthy: System) -> Array:
+    rest, _ = resting_state(replace(healthy, order=1.0))
+    point = np.array([rest.get(state.name, 0.0) for state in model.states])
+    point[np.abs(point) < 1e-12 * point.max()] = 0.0
     rates = model.kernels.rhs(0.0, point, model.parameter_vector)
     if any(rates[model.states.index(state)] for state in model.infected):
         raise InputError(f"{model.name} has no equilibrium without infection")

@@ -27,6 +27,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in COMMANDS:
         command.register(commands)
     options = parser.parse_args(arguments)
+    # The matrices are small, and threads that wait for work would use up the budgets of time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         return _run(options)
     except KeyboardInterrupt:

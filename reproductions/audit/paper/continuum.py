@@ -18,7 +18,7 @@ _SHIFT = sp.Symbol("shift_", real=True)
 
 
 def on_a_line(point: Located, undecided: Outcome) -> Outcome:
-    """A refutation of asymptotic stability, if equilibria with the same totals come as near as one likes."""
+    """A refutation, if equilibria with the same totals come as near the point as one likes."""
     model, scope = point.model, point.scope()
     weights = [[total.coeff(s) for s in model.states] for total in conserved_totals(model)]
     matrix = sp.Matrix([*factored(model.jacobian_at(point.coordinates)).tolist(), *weights])

@@ -22,7 +22,7 @@ from reproductions.audit.paper.value_claim import Value
 from reproductions.audit.records import Record, record
 from reproductions.audit.subject import Subject
 from reproductions.audit.verdicts import Evidence, Verdict
-from reproductions.audit.worker import Worker
+from reproductions.audit.worker import Attempt, Worker
 
 # Mends that are looked at, and of those the ones that are put to a full check.
 MAX_MENDS = 3000
@@ -46,16 +46,15 @@ def judge_file(subject: Subject, *, seconds: float, html: bool = False) -> Itera
     with Worker(subject, seconds) as worker:
         for statement in _file(subject).statements:
             attempt = worker.attempt(_judged, statement, html)
-            if attempt.result is None:
-                audit = _without_verdict(statement, attempt.stopped or "", attempt.refused)
-                if not attempt.refused and statement.kind != "value":
-                    audit.notes += filter(None, [worker.attempt(_at_file_values, statement).result])
-                yield _record(_file(subject), statement, audit), None
-                continue
-            if attempt.stopped:
+            entry, shown = attempt.result or (_unjudged(_file(subject), statement, attempt), None)
+            if attempt.result and attempt.stopped:
                 remark = f"The search for a mend or a true statement stopped: {attempt.stopped}."
-                attempt.result[0]["notes"].append(remark)
-            yield attempt.result
+                entry["notes"].append(remark)
+            if entry["verdict"] != Verdict.HOLDS and statement.kind != "value":
+                ran_away = attempt.result is None and not attempt.refused
+                further = worker.attempt(_at_file_values if ran_away else _with_zeros, statement)
+                entry["notes"] += filter(None, [further.result])
+            yield entry, shown
 
 
 def _file(subject: Subject) -> ModelFile:
@@ -64,11 +63,12 @@ def _file(subject: Subject) -> ModelFile:
     return subject.file
 
 
-def _without_verdict(statement: Statement, cause: str, refused: bool) -> Audit:
-    audit, reason = Audit(), cause if refused else f"the check was stopped: {cause}"
+def _unjudged(file: ModelFile, statement: Statement, attempt: Attempt[Judged]) -> Record:
+    audit = Audit()
     outcome = Outcome(None, Evidence.SEARCHED, _wording(statement), "", "no check was completed")
-    audit.reconstruction(outcome, missing=reason)
-    return audit
+    lead = "" if attempt.refused else "the check was stopped: "
+    audit.reconstruction(outcome, missing=f"{lead}{attempt.stopped}")
+    return _record(file, statement, audit)
 
 
 def _judged(subject: Subject, statement: Statement, html: bool) -> Iterator[Judged]:
@@ -95,7 +95,7 @@ def _judged(subject: Subject, statement: Statement, html: bool) -> Iterator[Judg
     yield so_far()
     if outcome.holds is False:
         if statement.kind != "value":
-            audit.notes += _likely_causes(reading)
+            audit.notes += _idle_parameters(reading)
         if mended := _first_mend(kind, outcome):
             audit.correction(*mended)
         elif (truth := kind.instead()) and truth[0].holds:
@@ -122,29 +122,30 @@ def _tried(kind: Kind, mend: Mend, failures: list[Outcome]) -> Outcome | None:
         return None
 
 
-def _likely_causes(reading: Reading) -> list[str]:
-    """Ways in which the file, and not the paper, may be what makes a claim fail."""
-    file, statement, model = reading.file, reading.statement, reading.model
+def _idle_parameters(reading: Reading) -> list[str]:
+    """Remarks on parameters that may fail a claim through the file, and not through the paper."""
+    file, statement, model = reading.file, reading.statement, reading.file.model
     texts = list(statement.texts.values())
     texts += [file.vocabulary.definitions[n] for n in file.vocabulary.definitions_behind(texts)]
     named = {name for text in texts for name in file.vocabulary.names_in(text)}
     idle = [p.name for p in model.parameters if p.name in named and not model.rhs.has(p)]
-    causes = [
+    return [
         f"{name} is in no equation, so it ranges over all values on its own. If it stands for a "
         "formula, move it to [definitions]."
         for name in idle
     ]
-    zeros = {p: x for p, x in model.exact_parameters.items() if x == 0 and model.rhs.has(p)}
-    try:
-        if zeros and _checked(read_claim(file, statement, zeros)).holds:
-            conditions = ", ".join(f'"{parameter} = 0"' for parameter in zeros)
-            causes.append(
-                "Claims range over positive parameters. This one holds with those that are 0 in "
-                f"the file kept at 0: say so with when = [{conditions}]."
-            )
-    except (InputError, SolverError):
-        pass
-    return causes
+
+
+def _with_zeros(subject: Subject, statement: Statement) -> Iterator[str]:
+    """A remark, if the claim holds once the parameters that are 0 in the file stay 0."""
+    file = _file(subject)
+    zeros = {p: x for p, x in file.model.exact_parameters.items() if x == 0}
+    if zeros and _checked(read_claim(file, statement, zeros)).holds:
+        conditions = ", ".join(f'"{parameter} = 0"' for parameter in zeros)
+        yield (
+            "Claims range over positive parameters. This one holds with those that are 0 in the "
+            f"file kept at 0: say so with when = [{conditions}]."
+        )
 
 
 def _checked(reading: Reading) -> Outcome:

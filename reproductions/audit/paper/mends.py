@@ -101,7 +101,8 @@ def _operand(text: str, tokens: list[Token]) -> str:
 
 def _symbol_edits(text: str, reading: Reading) -> Iterator[tuple[Change, str, str]]:
     states = [state.name for state in reading.model.states]
-    others = [*map(str, reading.model.parameters), *reading.vocabulary.definitions]
+    parameters = (p.name for p in reading.file.model.parameters if p not in reading.fixed)
+    others = [*parameters, *reading.vocabulary.definitions]
     tokens = [token for token in tokenize(text) if token.kind == "name"]
     names = [reading.vocabulary.names.find(token.text) for token in tokens]
     for position, (token, name) in enumerate(zip(tokens, names, strict=True)):

@@ -40,7 +40,7 @@ class R0(Kind):
         model = with_hidden_carriers(reading.model.with_values(zeros))
         gains = reading.file.new_infections
         if gains is not None:
-            gains = {state: sp.S(gain.xreplace(reading.fixed)) for state, gain in gains.items()}
+            gains = {state: reading.own(gain) for state, gain in gains.items()}
         split = next_generation(model, new_infections=gains, disease_free=self._state(model))
         if unmet := split.unmet():
             raise InputError(

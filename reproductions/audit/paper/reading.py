@@ -15,6 +15,7 @@ from models.core.algebra import vanishes
 from models.core.modelfile import ModelFile, Statement
 from models.core.modelfile.vocabulary import Vocabulary
 from reproductions.audit.logic.problem import Scope
+from reproductions.audit.paper.powers import as_symbols, sole_powers, with_powers_as_symbols
 from reproductions.audit.shares import share_conditions
 
 Coordinates = dict[sp.Symbol, sp.Expr]
@@ -30,18 +31,28 @@ class Reading:
     fixed: Mapping[sp.Symbol, sp.Expr]
     # What the equations take for granted.
     shares: tuple[sp.Basic, ...]
+    # The exponent of each parameter that only ever appears as a power, such as mu^alpha.
+    powers: Mapping[sp.Symbol, sp.Expr]
+
+    def parsed(self, text: str, vocabulary: Vocabulary | None = None) -> sp.Expr:
+        return as_symbols((vocabulary or self.vocabulary).formula(text), self.powers)
 
     def formula(self, key: str) -> sp.Expr:
-        return self.vocabulary.formula(self.statement.texts[key, ""])
+        return self.parsed(self.statement.texts[key, ""])
 
     def conditions(self, key: str, vocabulary: Vocabulary | None = None) -> list[sp.Basic]:
         read = (vocabulary or self.vocabulary).conditions
-        return [c for text in self.statement.under(key).values() for c in read(text)]
+        texts = self.statement.under(key).values()
+        return [as_symbols(c, self.powers) for text in texts for c in read(text)]
+
+    def own(self, formula: sp.Basic) -> sp.Basic:
+        """A formula of the file, in the symbols of this claim."""
+        return as_symbols(sp.S(formula.xreplace(self.fixed)), self.powers)
 
     @property
     def standing(self) -> list[sp.Basic]:
         """The hypotheses that are not the claim's own."""
-        assumed = (sp.S(condition.xreplace(self.fixed)) for condition in self.file.assumptions)
+        assumed = (self.own(condition) for condition in self.file.assumptions)
         return informative([*assumed, *self.shares, *[TIME >= 0] * (not self.model.autonomous)])
 
     @property
@@ -72,6 +83,13 @@ def read_claim(
     if model.rhs.has(sp.nan, sp.zoo):
         raise InputError(f"the equations divide by zero at these values of {min(map(str, pinned))}")
     vocabulary = file.vocabulary.fixing({str(name): value for name, value in pinned.items()})
+    formulas = [*model.rhs, *file.assumptions, *(file.new_infections or {}).values()]
+    for (key, _), text in statement.texts.items():
+        if key != "printed":
+            is_condition = key in ("when", "region")
+            formulas += vocabulary.conditions(text) if is_condition else [vocabulary.formula(text)]
+    powers = sole_powers(model, formulas)
+    model = with_powers_as_symbols(model, powers)
     # A claim that bounds a share itself has the last word.
     bounded = [condition.free_symbols for condition in (*own, *file.assumptions)]
     shares = (
@@ -82,7 +100,7 @@ def read_claim(
             for symbols, condition in zip(bounded, (*own, *file.assumptions), strict=True)
         )
     )
-    return Reading(file, statement, model, vocabulary, pinned, tuple(shares))
+    return Reading(file, statement, model, vocabulary, pinned, tuple(shares), powers)
 
 
 def _conflicts(share: sp.Basic, condition: sp.Basic) -> bool:
@@ -113,14 +131,12 @@ def _located(reading: Reading) -> Located:
     totals = {}
     for name in reading.vocabulary.definitions_behind(statement.texts.values()):
         formula = reading.vocabulary.formula(name)
-        if formula.is_Add and set(formula.args) <= set(model.states):
-            if vanishes(sp.Add(*(model.equations[state] for state in formula.args))):
-                totals[sp.Symbol(name, real=True)] = sum(
-                    map(model.initial.__getitem__, formula.args)
-                )
+        is_total = formula.is_Add and set(formula.args) <= set(model.states)
+        if is_total and vanishes(sp.Add(*(model.equations[state] for state in formula.args))):
+            totals[sp.Symbol(name, real=True)] = sum(model.initial[s] for s in formula.args)
     vocabulary = reading.vocabulary.fixing({symbol.name: symbol for symbol in totals})
     texts = statement.under("point")
-    given = {state: vocabulary.formula(texts[state.name]) for state in model.states}
+    given = {state: reading.parsed(texts[state.name], vocabulary) for state in model.states}
     coordinates, implicit = _resolved(given)
     free = {state: _fresh(state, reading) for state in implicit}
 

@@ -47,9 +47,8 @@ def stable_at_order(model: System, coordinates: Coordinates, **scope: Unpack[Sco
         matrix = np.array(model.jacobian.xreplace(located(coordinates, values)), dtype=float)
         roots = np.linalg.eigvals(matrix)
         angle = np.abs(np.angle(roots[roots != 0])).min()
-        details["computed"] = (
-            f"an eigenvalue has |arg| = {angle:.4g}, below order*pi/2 = {float(order) * np.pi / 2:.4g}"
-        )
+        bound = float(order) * np.pi / 2
+        details["computed"] = f"an eigenvalue has |arg| = {angle:.4g} < order*pi/2 = {bound:.4g}"
         details["snippet"] = snippet_at(
             model, coordinates, values, scope, _SNIPPET.format(model.order)
         )
