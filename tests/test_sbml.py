@@ -199,6 +199,7 @@ REFUSED = {
     "nested more than 1,000 deep": growing(
         "<apply><sin/>" * 5000 + "<ci>A</ci>" + "</apply>" * 5000
     ),
+    "xor take at most 10": growing(f"xor({','.join(f'A > {i}' for i in range(30))})"),
     "piecewise cases": growing("+".join(f"piecewise(1, A > {i}, 0)" for i in range(30)) + " > 3"),
 }
 

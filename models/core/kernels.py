@@ -17,16 +17,31 @@ from models.core.errors import InputError, SolverError
 Array: TypeAlias = NDArray[np.float64]
 
 _LONG_SUM = 12
+_STEPS = (sp.floor, sp.ceiling, sp.sign)
 
 
 def slope(formula: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The derivative away from jumps."""
-    smooth = formula.replace(sp.Mod, lambda a, b: a - b * sp.floor(a / b))
-    # SymPy differentiates |x| through complex parts unless it can tell that x is real.
-    smooth = smooth.replace(sp.Abs, lambda x: x * sp.sign(x, evaluate=False))
-    held = {step: sp.Dummy(real=True) for step in smooth.atoms(sp.floor, sp.ceiling, sp.sign)}
-    derivative = smooth.xreplace(held).diff(variable).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
-    return derivative.xreplace({name: step for step, name in held.items()})
+    if not formula.has(sp.Abs, sp.Mod, *_STEPS):
+        return formula.diff(variable).replace(sp.DiracDelta, lambda *_: sp.S.Zero)
+    steps: dict[sp.Symbol, sp.Expr] = {}
+
+    def held(step: sp.Expr) -> sp.Symbol:
+        steps[name := sp.Dummy(real=True)] = step
+        return name
+
+    def smooth(part: sp.Basic) -> sp.Basic:
+        if isinstance(part, _STEPS):
+            return held(part)
+        # SymPy differentiates |x| through complex parts unless it can tell that x is real.
+        if isinstance(part, sp.Abs):
+            return smooth(part.args[0]) * held(sp.sign(part.args[0], evaluate=False))
+        if isinstance(part, sp.Mod):
+            a, b = part.args
+            return smooth(a) - smooth(b) * held(sp.floor(a / b))
+        return part.func(*map(smooth, part.args)) if part.args else part
+
+    return slope(smooth(formula), variable).xreplace(steps)
 
 
 class Formula:
@@ -35,7 +50,9 @@ class Formula:
     def __init__(self, formula: sp.Basic) -> None:
         formula = sp.S(formula)
         self.symbols = sorted(formula.free_symbols, key=str)
-        self._function = _compile(self.symbols, [formula])
+        self._function: Callable[..., Any] = (
+            (lambda: [formula]) if formula.is_Rational else _compile(self.symbols, [formula])
+        )
 
     def __call__(self, values: Mapping[sp.Symbol, float]) -> float:
         return self.at(*(values[symbol] for symbol in self.symbols))

@@ -16,7 +16,7 @@ from models.core.coordinates import TRACE, Coordinates
 from models.core.errors import InputError, SolverError, unknown_name
 from models.core.events import Agenda
 from models.core.kernels import Array, Formula
-from models.core.switches import Switches
+from models.core.switches import Mode, Switches, crossing
 from models.core.system import TIME, System, Values
 from models.core.trajectory import Trajectory, time_grid
 
@@ -142,25 +142,25 @@ class _Run:
         wanted = self.times[self.filled : np.searchsorted(self.times, end)] - start
         path, done = np.empty((len(wanted), len(u))), 0
         mode = self.switches.mode(self._values(start, u))
-        crossing = None
+        crossed = None
         for solver in self._steps(start, u, end):
             if mode:
-                crossing = self._crossing(mode, start, solver)
-            elapsed = solver.t if crossing is None else crossing - start
+                crossed = self._crossing(mode, start, solver)
+            elapsed = solver.t if crossed is None else crossed - start
             if done < len(wanted) and wanted[done] <= elapsed:
                 reached = int(np.searchsorted(wanted, elapsed, side="right"))
                 path[done:reached] = solver.dense_output()(wanted[done:reached]).T
                 done = reached
-            if crossing is not None:
+            if crossed is not None:
                 break
         self._record(path[:done])
-        if crossing is None:
+        if crossed is None:
             return end, solver.y
-        return crossing, solver.dense_output()(elapsed)
+        return crossed, solver.dense_output()(elapsed)
 
-    def _crossing(self, mode: list[str], start: float, solver: Any) -> float | None:
+    def _crossing(self, mode: Mode, start: float, solver: Any) -> float | None:
         inside = solver.dense_output()
-        return self.switches.crossing(
+        return crossing(
             mode,
             start + solver.t_old,
             start + solver.t,

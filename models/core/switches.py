@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeAlias
 
 import numpy as np
@@ -13,6 +14,7 @@ from models.core.kernels import Formula, slope
 from models.core.system import TIME, System
 
 Numbers: TypeAlias = Mapping[sp.Symbol, float]
+Mode: TypeAlias = dict[Formula, str]
 
 
 class Switches:
@@ -35,43 +37,51 @@ class Switches:
 
     def next_in_time(self, t: float, end: float, parameters: Numbers) -> tuple[float, float]:
         """The last time before the next switch and the first after it; else `end` twice."""
-        values = dict(parameters)
+        start = {**parameters, TIME: t}
+        mode = _mode(self._timed, start)
+        return _first_change(mode, t, end, lambda time: start | {TIME: time}) or (end, end)
 
-        def mode(time: float) -> list[str]:
-            values[TIME] = time
-            return _mode(self._timed, values)
-
-        return _first_change(mode, mode(t), t, end) or (end, end)
-
-    def mode(self, values: Numbers) -> list[str]:
+    def mode(self, values: Numbers) -> Mode:
         """The truth of each condition on states in a trigger."""
         return _mode(self._watched, values)
 
-    def crossing(
-        self, mode: list[str], start: float, end: float, values_at: Callable[[float], Numbers]
-    ) -> float | None:
-        """The first time in one step of the solver at which `mode` no longer holds."""
-        change = _first_change(lambda t: self.mode(values_at(t)), mode, start, end)
-        return change[1] if change else None
+
+def crossing(
+    mode: Mode, start: float, end: float, values_at: Callable[[float], Numbers]
+) -> float | None:
+    """The first time in one step of the solver at which `mode` no longer holds."""
+    change = _first_change(mode, start, end, values_at)
+    return change[1] if change else None
 
 
-def _mode(formulas: list[Formula], values: Numbers) -> list[str]:
+def _mode(formulas: Iterable[Formula], values: Numbers) -> Mode:
     # As text, so that an undefined value equals itself.
-    return [str(formula(values) + 0.0) for formula in formulas]
+    return {formula: str(formula(values) + 0.0) for formula in formulas}
 
 
 def _first_change(
-    mode: Callable[[float], list[str]], initial: list[str], low: float, end: float
+    mode: Mode, start: float, end: float, values_at: Callable[[float], Numbers]
 ) -> tuple[float, float] | None:
-    """Neighbouring floats between which `mode` leaves `initial`."""
-    if not initial:
+    """Neighbouring floats between which `mode` first changes."""
+
+    def changed(formulas: Iterable[Formula], t: float) -> list[Formula]:
+        return [f for f, value in _mode(formulas, values_at(t)).items() if value != mode[f]]
+
+    if not mode:
         return None
-    for high in np.linspace(low, end, 5)[1:].tolist():
-        if mode(high) != initial:
+    for previous, high in itertools.pairwise(np.linspace(start, end, 5).tolist()):
+        found, low = None, high
+        # Only those that have changed are followed; the others may have changed and come back.
+        while low > previous and (suspects := changed(mode, low)):
+            low, high = previous, low
             while low < (middle := low + (high - low) / 2) < high:
-                low, high = (middle, high) if mode(middle) == initial else (low, middle)
-            return low, high
-        low = high
+                if earlier := changed(suspects, middle):
+                    high, suspects = middle, earlier
+                else:
+                    low = middle
+            found = low, high
+        if found:
+            return found
     return None
 
 

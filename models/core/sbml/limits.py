@@ -15,3 +15,5 @@ MAX_EXPONENT = 100
 MAX_NUMBER_BITS = 4_000
 # Combinations of pieces within one comparison.
 MAX_CASES = 64
+# Operands of min, max and xor, whose cost in SymPy grows steeply.
+MAX_ALTERNATIVES = 10

@@ -64,6 +64,13 @@ class Translator:
                 and (formula.p * formula.q).bit_length() > limits.MAX_NUMBER_BITS
             ):
                 raise InputError("a number in it has too many digits")
+            if (
+                formula.func in (sp.Max, sp.Min, sp.Xor)
+                and len(formula.args) > limits.MAX_ALTERNATIVES
+            ):
+                raise InputError(
+                    f"min, max and xor take at most {limits.MAX_ALTERNATIVES} operands"
+                )
             sizes, depths = zip((0, 0), *map(self.extent, formula.args), strict=True)
             self._extents[formula] = 1 + sum(sizes), 1 + max(depths)
         return self._extents[formula]

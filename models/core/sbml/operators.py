@@ -104,7 +104,10 @@ class Operator:
 
     def __call__(self, name: str, operands: Sequence[sp.Basic]) -> sp.Basic:
         if not self.fewest <= len(operands) <= self.most:
-            raise InputError(f"{name} cannot take {len(operands)} operand(s)")
+            bound = (
+                f"at most {self.most}" if len(operands) > self.most else f"{self.fewest} or more"
+            )
+            raise InputError(f"{name} cannot take {len(operands)} operand(s), only {bound}")
         try:
             return self.function(*map(self.operand, operands))
         except InputError:
@@ -123,8 +126,8 @@ def _table() -> dict[int, Operator]:
         "power": Operator(_power, 2, 2),
         "root": Operator(lambda degree, x: _power(x, 1 / degree), 2, 2),
         "log": Operator(lambda base, x: sp.log(x) / sp.log(base), 2, 2),
-        "max": Operator(sp.Max, 1, limits.MAX_CASES),
-        "min": Operator(sp.Min, 1, limits.MAX_CASES),
+        "max": Operator(sp.Max, 1, limits.MAX_ALTERNATIVES),
+        "min": Operator(sp.Min, 1, limits.MAX_ALTERNATIVES),
         "quotient": Operator(_quotient, 2, 2),
         "rem": Operator(lambda a, b: a - b * _quotient(a, b), 2, 2),
         "piecewise": Operator(_piecewise, 1, many, lambda part: part),
