@@ -42,7 +42,7 @@ def test_first_screen_has_the_scoreboard_and_a_false_theorem(visit):
 def test_filters_combine_and_survive_a_reload(visit):
     page = visit()
     everything = expected = shown(page)
-    for name, value in {"thesis": "meghatria", "verdict": "refuted", "evidence": "proved"}.items():
+    for name, value in {"thesis": "meghatria", "verdict": "holds", "evidence": "proved"}.items():
         page.select_option(f"#filter-{name}", value)
         narrower = [c for c in expected if value in (c["id"].split(".")[0], c.get(name))]
         assert 0 < len(narrower) < len(expected)
@@ -156,5 +156,5 @@ def test_hostile_text_is_shown_and_not_run(visit, tmp_path):
     page.click("#expand")
     assert HOSTILE in page.inner_text("h1")
     page.fill("#filter-q", "onerror")
-    assert len(shown(page)) == 3
+    assert [claim["verdict"] for claim in shown(page)] == ["refuted", "holds"]
     assert HOSTILE in visit("models.html", folder=tmp_path).inner_text("h2")

@@ -54,7 +54,7 @@ def _typeset(text: str) -> Markup:
         pieces += [escape(text[position : match.start()]), _token(match)]
         position = match.end()
     html = Markup().join([*pieces, escape(text[position:])])
-    return Markup(_RELATION.sub("\u00a0\\1\u00a0", html))
+    return Markup(_RELATION.sub("\u00a0\\1\u00a0", str(html)))
 
 
 def _token(match: re.Match[str]) -> Markup:
