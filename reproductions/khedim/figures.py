@@ -62,7 +62,8 @@ def _coupled(number: str, state: str) -> Figure:
 def _against_exact(
     solutions: dict[float, Trajectory], exact: dict[float, Array], state: str
 ) -> list[Panel]:
-    computed, errors, guides = [], [], []
+    computed, errors = [], []
+    guides: list[Curve] = []
     for order, run in solutions.items():
         computed.append(Curve(f"alpha = {order}", run.times, run[state]))
         errors.append(Curve(f"alpha = {order}", run.times, np.abs(run[state] - exact[order])))

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from reproductions.audit.cli.main import main
 from reproductions.audit.report import write, write_check_report
 from reproductions.audit.report.charts import Curve, Figure, Panel
 from reproductions.audit.report.diagram import flow_diagram
+from reproductions.audit.report.drawing import panel_svg
 from reproductions.audit.report.views import Group, claim_view, leading_findings
 from tests.report.samples import HOSTILE, MODEL, Page, false_theorem, judged, write_hostile_report
 
@@ -118,3 +120,11 @@ def test_csv_keeps_every_digit_and_disarms_formulas():
     rows = list(csv.reader(io.StringIO(Figure("", "", [Panel(curves, "t", "y")]).to_csv())))
     assert rows[1] == ["'=cmd()", "t", "y", "0.0", repr(1 / 3)]
     assert rows[3] == ["b", "t", "y", "5", "6"]
+
+
+@pytest.mark.parametrize(
+    "label", ["a\\b$", "\\$x$ y", "_x__1 % # {", "x^ mu_{", "名前\x00", "a\nb"]
+)
+def test_any_label_can_be_drawn(label):
+    curves = [Curve(label, [0, 1, 2, 3], [1e-300, 1e300, np.inf, np.nan])]
+    assert ElementTree.fromstring(panel_svg(Panel(curves, label, label))).tag.endswith("svg")

@@ -26,13 +26,13 @@ def marked(first: Node, second: Node) -> tuple[Node, Node]:
         readings = (_marked_as(kind, first, second) for kind in kinds)
         return min(readings, key=lambda pair: extent(pair[0]) + extent(pair[1]))
     if first.kind != second.kind or not first.children:
-        return _whole(first), _whole(second)
+        return whole(first), whole(second)
     if first.kind in ("sum", "product", "connective"):
         left, right = marked_lists(first.children, second.children)
     elif len(first.children) == len(second.children):
         left, right = zip(*map(marked, first.children, second.children), strict=True)
     else:
-        return _whole(first), _whole(second)
+        return whole(first), whole(second)
     differs = first.text != second.text
     return (
         replace(first, children=left, text_marked=differs),
@@ -44,7 +44,7 @@ def marked_lists(
     first: Sequence[Node], second: Sequence[Node]
 ) -> tuple[tuple[Node, ...], tuple[Node, ...]]:
     """Two lists whose order means nothing: each entry is compared with the one most like it."""
-    left, right = list(map(_whole, first)), list(map(_whole, second))
+    left, right = list(map(whole, first)), list(map(whole, second))
     free, wanted = set(range(len(first))), set(range(len(second)))
     symbols = [[_leaves(node) for node in side] for side in (first, second)]
     ranked = sorted(
@@ -62,7 +62,7 @@ def marked_lists(
 def extent(node: Node) -> int:
     """How many symbols and signs are marked."""
     if node.marked:
-        return _leaves(node).total()
+        return node.size
     return node.text_marked + sum(map(extent, node.children))
 
 
@@ -75,12 +75,17 @@ def _marked_as(kind: str, first: Node, second: Node) -> tuple[Node, Node]:
     wrapped, other = marked(Node(kind, "", children.get(kind, (first,))), second)
     inner = wrapped.children[0]
     if kind == "sum":
-        inner = _whole(first) if inner.marked else inner.children[0]
+        inner = whole(first) if inner.marked else inner.children[0]
     return inner, other
 
 
-def _whole(node: Node) -> Node:
-    return replace(node, marked=True)
+def whole(node: Node) -> Node:
+    """`node` under one mark."""
+    return replace(_unmarked(node), marked=True)
+
+
+def _unmarked(node: Node) -> Node:
+    return Node(node.kind, node.text, tuple(map(_unmarked, node.children)))
 
 
 def _leaves(node: Node) -> Counter[str]:

@@ -93,9 +93,9 @@ def _draw(figure: Any, panel: Panel) -> None:
 def _label(text: str) -> str:
     """Only names that `_NAME` matches become TeX; everything else stays text."""
     line = printable(text) if len(text) < 60 else textwrap.shorten(printable(text), 59)
-    return _NAME.sub(_tex, line.replace("$", r"\$").replace("**", "^").replace("*", "·")).replace(
-        " - ", " − "
-    )
+    if "$" in line or "\\" in line:
+        return line.replace("$", r"\$")
+    return _NAME.sub(_tex, line.replace("**", "^").replace("*", "·")).replace(" - ", " − ")
 
 
 def _tex(match: re.Match[str]) -> str:

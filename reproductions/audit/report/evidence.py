@@ -14,7 +14,13 @@ import sympy as sp
 from reproductions.audit.judge import Audit
 from reproductions.audit.outcome import Comparison, Outcome, text
 from reproductions.audit.records import Record, checks_of
-from reproductions.audit.report.differences import extent, marked, marked_digits, marked_lists
+from reproductions.audit.report.differences import (
+    extent,
+    marked,
+    marked_digits,
+    marked_lists,
+    whole,
+)
 from reproductions.audit.report.layout import Node, layout
 from reproductions.audit.report.mathml import mathml
 from reproductions.audit.report.prose import prose
@@ -77,11 +83,16 @@ def _marked_conditions(
             plain if node.marked and role == "when" else node
             for node, plain, (role, _) in zip(before, own, wrong.formulas, strict=True)
         )
-        size = sum(not part.children for node in (*before, *after) for part in node.walk())
+        size = sum(node.size for node in (*before, *after))
         # Marking most of two different statements would point at nothing.
         if _extent(before, after) <= size / 2:
-            marks[id(wrong)], marks[id(right)] = before, after
+            marks[id(wrong)], marks[id(right)] = _coarsened(before), _coarsened(after)
     return marks
+
+
+def _coarsened(nodes: Sequence[Node]) -> list[Node]:
+    """A condition that is mostly new is marked as one, not symbol by symbol."""
+    return [whole(node) if extent(node) > node.size / 2 else node for node in nodes]
 
 
 def _extent(*sides: Sequence[Node]) -> int:

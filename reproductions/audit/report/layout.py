@@ -33,6 +33,11 @@ class Node:
     # Only the sign or name in `text` is marked, not the children.
     text_marked: bool = False
 
+    @property
+    def size(self) -> int:
+        """The number of symbols and numbers."""
+        return sum(not part.children for part in self.walk())
+
     def walk(self) -> Iterator[Node]:
         yield self
         for child in self.children:

@@ -38,7 +38,7 @@ def _mark(content: Markup, wanted: bool) -> Markup:
 
 
 def _pieces(node: Node) -> list[Markup]:
-    if sum(not part.children for part in node.walk()) <= _LINE and node.kind != "connective":
+    if node.size <= _LINE and node.kind != "connective":
         return [_element(node)]
     pieces: list[Markup] = []
 
