@@ -2,6 +2,8 @@
 
 import pytest
 
+from models import builtin
+from reproductions.audit.checks import positive
 from reproductions.audit.paper import judge_file
 from reproductions.audit.subject import load_subject
 from tests.shapes import (
@@ -72,6 +74,18 @@ POWERED = {
     "parameters": "A = 10; b = 0.001; mu = 0.01; g = 0.1; a = 0.9",
     "initial": "S = 900; I = 1",
     "top": "order = 0.9",
+}
+LIMITED = OPEN_SIR | {
+    "equations": "S = A - beta*S*I - mu*S; I = beta*S*I - gamma*min(I, k) - mu*I;"
+    "R = gamma*min(I, k) - mu*R",
+    "parameters": OPEN_SIR["parameters"] + "; k = 20",
+}
+STAGED = {
+    "equations": "S = mu - beta*S*I - mu*S; A = beta*S*I - (a + mu)*A; B = a*A - (b + mu)*B;"
+    "C = b*B - (c + mu)*C; I = c*C - mu*I",
+    "parameters": "beta = 0.5; a = 0.1; b = 0.2; c = 0.3; mu = 0.01",
+    "initial": "S = 0.9; A = 0.1; B = 0; C = 0; I = 0",
+    "infected": "A B C I",
 }
 THREE_GROUPS = {
     "equations": "x = (a*x + b*y)*(1 - x) - x; y = (b*y + c*z)*(1 - y) - y;"
@@ -254,6 +268,44 @@ CASES = {
         "should be mu",
     ),
     "r0: the order forgotten": (POWERED, r0("b*A/(mu*(g + mu))"), "refuted", "R0 = A**a"),
+    "stable: many infected classes": (
+        STAGED,
+        stable("S = 1; A = 0; B = 0; C = 0; I = 0", "beta*a*b*c < (a + mu)*(b + mu)*(c + mu)*mu"),
+        "holds",
+        "leading minors",
+    ),
+    "stable: many infected classes, with a slip": (
+        STAGED,
+        stable("S = 1; A = 0; B = 0; C = 0; I = 0", "beta*a*b*c < (a + mu)*(b + mu)*(b + mu)*mu"),
+        "corrected",
+        "should be c",
+    ),
+    "stable: limited treatment": (LIMITED, stable(FREE, BELOW), "holds", "proved"),
+    "stable: at a kink": (
+        DECAY | {"equations": "y = k - min(y, k)"},
+        stable("y = k"),
+        "undetermined",
+        "branch",
+    ),
+    "r0: limited treatment": (LIMITED, r0("beta*A/(mu*(gamma + mu))"), "holds", "proved"),
+    "equilibrium: cancelling is no mend": (
+        OPEN_SIR,
+        at_rest("S = A*gamma/(mu*beta); I = 0; R = 0"),
+        "refuted",
+        "S = A/mu",
+    ),
+    "equilibrium: wrong, with a fixed total": (
+        SIR_WITH_BIRTHS,
+        at_rest("S = N*gamma/beta; I = mu*(N - S)/gamma; R = N - S - I"),
+        "refuted",
+        "S = N*(gamma + mu)/beta",
+    ),
+    "lyapunov: shares without their region": (
+        MASS_ACTION | {"initial": "S = 0.9; I = 0.1; R = 0"},
+        lyapunov("I", "beta <= gamma"),
+        "refuted",
+        'add "I + R + S = 1" to region',
+    ),
     "lyapunov": (OPEN_SIR, lyapunov("I", BELOW, region=["S <= A/mu"]), "holds", "proved"),
     "lyapunov: without its region": (OPEN_SIR, lyapunov("I", BELOW), "refuted", "rate of change"),
     "lyapunov: total as a parameter": (
@@ -297,6 +349,12 @@ CASES = {
 }
 
 
+@pytest.fixture(scope="module", autouse=True)
+def _warm():
+    """Each worker then inherits the lazy imports and Hypothesis's scan of the modules."""
+    assert positive(builtin("sis")).holds
+
+
 def judged(folder, shape, claim, seconds=60):
     subject = load_subject(str(saved(folder, shape, claims=[claim])))
     ((entry, _),) = judge_file(subject, seconds=seconds)
@@ -304,7 +362,7 @@ def judged(folder, shape, claim, seconds=60):
 
 
 @pytest.mark.parametrize(("shape", "claim", "verdict", "words"), CASES.values(), ids=CASES)
-def test_verdict(tmp_path, capsys, shape, claim, verdict, words):
+def test_verdict(tmp_path, shape, claim, verdict, words):
     entry = judged(tmp_path, shape, claim)
     said = " ".join([*map(str, entry.values()), *entry["notes"]])
     assert (entry["verdict"], words in said, "stopped" in said) == (verdict, True, False), said

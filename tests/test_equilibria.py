@@ -20,7 +20,7 @@ x, y, a, b = symbols("x y a b")
         ([x * (a - y), y * (x - b)], {(0, 0), (b, a)}),
         ([x + a, y], set()),
         ([x / (x + y), y * (y - a)], {(0, a)}),
-        ([x * y, x], {(0, y)}),
+        ([x + y - a], {(a - y, y)}),
         ([a**b - x, y - sp.exp(-a) * x], {(a**b, a**b * sp.exp(-a))}),
     ],
     ids=["two roots", "only a negative root", "a root that divides by zero", "a line", "powers"],

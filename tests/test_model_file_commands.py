@@ -1,5 +1,6 @@
 """The commands as a user meets them: the documented sessions and the shipped examples."""
 
+import io
 import json
 import re
 import shlex
@@ -102,6 +103,14 @@ def test_bad_usage_exits_2(tmp_path, capsys, arguments, message):
     saved(tmp_path, CLOSED_SIR)
     assert main(arguments.split()) == 2
     assert message in capsys.readouterr().err
+
+
+def test_a_terminal_without_greek_gets_escapes(tmp_path, monkeypatch):
+    output = io.TextIOWrapper(io.BytesIO(), encoding="ascii")
+    monkeypatch.setattr(sys, "stdout", output)
+    path = saved(tmp_path, CLOSED_SIR, claims=[{"kind": "r0", "formula": "β/γ"}])
+    assert main(["check", str(path)]) == 0
+    assert rb"\u03b2/\u03b3" in output.buffer.getvalue()
 
 
 def test_a_file_that_keeps_sympy_busy_is_refused(tmp_path, capsys, monkeypatch):

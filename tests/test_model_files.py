@@ -41,6 +41,7 @@ SAVED = {
     **{name: TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-32")},
     "big-endian": ("\ufeff" + TEXT).encode("utf-16-be"),
     "no mark": TEXT.encode("utf-16-le"),
+    "Markdown fence": f"```toml\n{TEXT}```\n",
     "CRLF": TEXT.replace("\n", "\r\n"),
     "CR": TEXT.replace("\n", "\r"),
     "no-break spaces": TEXT.replace(" = ", "\u00a0=\u00a0"),

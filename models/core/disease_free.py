@@ -13,6 +13,7 @@ from models.core.elimination import Solution, solve_nonnegative
 from models.core.equilibria import conserved_totals, require_autonomous
 from models.core.errors import InputError
 from models.core.infection_terms import populations, signed_terms, susceptible_classes
+from models.core.kinks import near
 from models.core.system import System, exact
 
 __all__ = ["counters", "disease_free_state", "named_total", "with_hidden_carriers"]
@@ -58,7 +59,8 @@ def disease_free_state(model: System) -> Solution:
 
 def _without_infection(formula: sp.Expr, model: System) -> sp.Expr:
     """The formula with every infected class empty. Exponents are taken to be positive."""
-    emptied = sp.S(formula.xreplace(dict.fromkeys(model.infected, sp.S.Zero)))
+    absent = dict.fromkeys(model.infected, sp.S.Zero)
+    emptied = sp.S(near(formula, absent).xreplace(absent))
     return emptied.replace(lambda part: part.is_Pow and part.base == 0, lambda _: sp.S.Zero)
 
 

@@ -15,6 +15,7 @@ from models.core.elimination import NoClosedFormError, Solution
 from models.core.errors import InputError
 from models.core.infection_terms import new_infection_terms, signed_terms
 from models.core.kernels import Array
+from models.core.kinks import near
 from models.core.stability import characteristic_coefficients
 from models.core.system import Point, System, Values, exact
 
@@ -130,8 +131,8 @@ def next_generation(
         if strangers := set(given) - set(map(str, model.infected)):
             raise InputError(f"{min(strangers)} is not an infected class of {model.name}")
         gains = {s: given.get(str(s), sp.S.Zero) for s in model.infected}
-    new = sp.ImmutableMatrix(list(gains.values()))
-    rates = sp.ImmutableMatrix([model.equations[s] for s in model.infected])
+    new = sp.ImmutableMatrix([near(gain, state) for gain in gains.values()])
+    rates = sp.ImmutableMatrix([near(model.equations[s], state) for s in model.infected])
     try:
         f, v = (factored(m.jacobian(model.infected).xreplace(state)) for m in (new, new - rates))
     except ZeroDivisionError:

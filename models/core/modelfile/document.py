@@ -49,6 +49,8 @@ def read_document(data: bytes) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
         raise InputError(f"the file is larger than the limit of {MAX_BYTES:,} bytes")
     text = re.sub(r"\r\n?", "\n", _decoded(data)).lstrip("\ufeff").rstrip("\x1a\0")
+    # Text copied from a web page may still have its Markdown fence.
+    text = re.sub(r"\A(\s*)```\w*|^```[ \t]*(?=\s*\Z)", r"\1", text, count=2, flags=re.MULTILINE)
     try:
         return tomllib.loads(_PIECES.sub(_as_toml, text), parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:

@@ -23,7 +23,9 @@ def table(value: Any) -> dict[str, Any]:
 def words(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | Decimal):
         raise InputError("expected text in quotes")
-    return " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
+    # The two joiners belong to the spelling of Persian words and of emoji.
+    kept = (c if c.isprintable() or c in "\u200c\u200d" else " " for c in str(value))
+    return " ".join("".join(kept).split())
 
 
 def formula_text(value: Any) -> str:

@@ -118,7 +118,11 @@ def _declarations(
         raise InputError(f"there are more states than the limit of {limits.MAX_STATES:,}")
     definitions = _section(document, "definitions", fields.formula_text, declared_name)
     parameters = _section(document, "parameters", _parameter, declared_name)
-    sections = {"equations": equations, "definitions": definitions, "parameters": parameters}
+    sections: dict[str, Mapping[str, Any]] = {
+        "equations": equations,
+        "definitions": definitions,
+        "parameters": parameters,
+    }
     seen: dict[str, str] = {}
     for section, names in sections.items():
         for name in names:

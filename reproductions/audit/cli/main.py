@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -29,6 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = parser.parse_args(arguments)
     # The matrices are small, and threads that wait for work would use up the budgets of time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal or a pipe may have no β.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return _run(options)
     except KeyboardInterrupt:

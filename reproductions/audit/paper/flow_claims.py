@@ -6,8 +6,9 @@ import numpy as np
 import sympy as sp
 
 from models.core import System
+from models.core.algebra import vanishes
 from models.core.disease_free import named_total
-from models.core.equilibria import conserved_totals
+from models.core.infection_terms import populations
 from models.core.system import exact
 from reproductions.audit.checks import invariant, lyapunov
 from reproductions.audit.outcome import Outcome, text
@@ -49,13 +50,24 @@ class Lyapunov(Kind):
         model, function = reading.model, reading.formula("function")
         region = informative(reading.conditions("region"))
         outcome = lyapunov(model, function, region, when=reading.when)
-        if outcome.holds is False and (sizes := _population_sizes(model)):
+        # A parameter that is the size of the population means nothing at any other size.
+        sizes = [size for size in _population_sizes(model) if size.rhs.is_Symbol]
+        if outcome.holds is False and sizes:
             outcome = lyapunov(model, function, [*region, *sizes], when=reading.when)
+            self.audit.assume(**{str(size.rhs): str(size.lhs) for size in sizes})
         if np.max(model.order) > 1:
             return undecided(outcome, _ABOVE_ONE)
         return outcome
 
     def explain(self, outcome: Outcome) -> None:
+        reading = self.reading
+        if outcome.holds is False and (sizes := _population_sizes(reading.model)):
+            region = informative([*reading.conditions("region"), *sizes])
+            if lyapunov(
+                reading.model, reading.formula("function"), region, when=reading.when
+            ).holds:
+                equations = ", ".join(f'"{size.lhs} = {size.rhs}"' for size in sizes)
+                self.audit.note(f"If the states are shares, it holds: add {equations} to region.")
         if np.min(self.reading.model.order) < 1:
             self.audit.note(
                 "At a fractional order, what is checked is grad V . f <= 0. For a convex V and "
@@ -83,8 +95,13 @@ class Lyapunov(Kind):
         return not any(are_met([*after, rising], witness_of(failure)) for failure in failures)
 
 
-def _population_sizes(model: System) -> list[sp.Basic]:
-    """The size of each closed population whose size the equations take for granted: N, or 1."""
-    start = {state: exact(value) for state, value in model.initial.items()}
-    sizes = {total: named_total(model, total.xreplace(start)) for total in conserved_totals(model)}
-    return [sp.Eq(total, size) for total, size in sizes.items() if size.is_Symbol or size == 1]
+def _population_sizes(model: System) -> list[sp.Eq]:
+    """The populations that start at the size N or 1, and keep it."""
+    sizes = []
+    for members in map(list, map(sp.ordered, populations(model))):
+        total, last = sp.Add(*members), members[-1]
+        size = named_total(model, sp.Add(*(exact(model.initial[state]) for state in members)))
+        rate = sp.Add(*(model.equations[state] for state in members))
+        if (size.is_Symbol or size == 1) and vanishes(rate.xreplace({last: last + size - total})):
+            sizes.append(sp.Eq(total, size))
+    return sizes

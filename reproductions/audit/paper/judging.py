@@ -14,7 +14,7 @@ from reproductions.audit.judge import Audit
 from reproductions.audit.outcome import CheckError, Outcome
 from reproductions.audit.paper.flow_claims import Invariant, Lyapunov
 from reproductions.audit.paper.kind import Kind
-from reproductions.audit.paper.mends import Mend, mends
+from reproductions.audit.paper.mends import Mend, cancels, mends
 from reproductions.audit.paper.point_claims import Equilibrium, Stable
 from reproductions.audit.paper.r0_claim import R0
 from reproductions.audit.paper.reading import Reading, read_claim
@@ -116,7 +116,8 @@ def _first_mend(kind: Kind, failure: Outcome) -> tuple[Outcome, str] | None:
 
 def _tried(kind: Kind, mend: Mend, failures: list[Outcome]) -> Outcome | None:
     try:
-        return kind.verify(mend) if kind.admits(mend, failures) else None
+        worthwhile = kind.admits(mend, failures) and not cancels(mend, kind.reading)
+        return kind.verify(mend) if worthwhile else None
     except (InputError, SolverError, CheckError, ZeroDivisionError, TypeError):
         # A changed symbol can make a formula meaningless, as in 1/(mu - mu).
         return None

@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import sympy as sp
+
 from models.core import InputError
 from models.core.modelfile.statements import Place
 from models.core.modelfile.tokens import Token, tokenize
@@ -25,6 +27,18 @@ class Mend:
     # The key of the claim that it changes, or "definitions".
     key: str
     words: str
+
+
+def cancels(mend: Mend, printed: Reading) -> bool:
+    """Whether a changed symbol only cancels another one, as in N*beta/beta."""
+    if mend.change != "parameter" or mend.key not in ("point", "formula", "function"):
+        return False
+    changed = set(mend.reading.statement.texts.items()) - set(printed.statement.texts.items())
+    ((_, text),) = changed
+    plain = mend.reading.vocabulary.fixing(
+        {name: sp.Dummy(real=True) for name in printed.vocabulary.names_in(text)}
+    )
+    return len(plain.formula(text).free_symbols) < len(printed.vocabulary.names_in(text))
 
 
 def mends(reading: Reading) -> Iterator[Mend]:

@@ -8,17 +8,20 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from models.core import InputError, SolverError, System, exact_equilibria, hurwitz_conditions
+from models.core import InputError, SolverError, System
 from models.core.algebra import factored
 from models.core.disease_free import counters
+from models.core.elimination import solve_nonnegative
 from models.core.equilibria import conserved_totals, require_autonomous
-from reproductions.audit.checks import equilibrium, implies, stable, unstable
+from models.core.kinks import KINKS, near
+from reproductions.audit.checks import by_theorem, equilibrium, implies, stable
 from reproductions.audit.checks.common import listed
 from reproductions.audit.checks.flow import described
 from reproductions.audit.outcome import Outcome
 from reproductions.audit.paper.continuum import on_a_line, outbreaks_fade
 from reproductions.audit.paper.kind import Kind, are_met, is_negligible, witness_of
 from reproductions.audit.paper.mends import Mend
+from reproductions.audit.paper.metzler import ARGUMENT, criterion
 from reproductions.audit.paper.reading import Coordinates, Located, Reading
 from reproductions.audit.paper.sector import stable_at_order
 
@@ -36,9 +39,12 @@ class Equilibrium(Kind):
     def instead(self) -> tuple[Outcome, str] | None:
         """The true equilibrium in which the same classes are empty."""
         point = self.reading.point
-        model, empty = self.reading.model, _empty(point.coordinates)
+        model, empty = point.model, _empty(point.coordinates)
+        if not model.autonomous:
+            return None
+        sizes = [total - size for total, size in point.totals.items()]
         try:
-            solutions = exact_equilibria(model)
+            solutions = solve_nonnegative([*model.rhs, *sizes], model.states)
         except SolverError:
             return None
         infection = empty & set(model.infected)
@@ -90,6 +96,13 @@ class Stable(Equilibrium):
         check = stable if np.all(np.asarray(model.order) == 1) else stable_at_order
         when = f", when {listed(scope['when'])}" if scope["when"] else ""
         words = f"{described(point.coordinates)} is locally asymptotically stable{when}"
+        if np.ndim(model.order) == 0 and np.max(model.order) <= 1:
+            found = criterion(model.jacobian_at(coordinates), scope)
+            if found.premises:
+                signs = implies([condition > 0 for condition in found.conditions], **scope)
+                if signs.holds:
+                    at_rest = equilibrium(model, coordinates, **scope)
+                    return by_theorem(words, ARGUMENT, at_rest, *found.premises, signs)
         return check(model, coordinates, **scope).worded(words)
 
     def explain(self, outcome: Outcome) -> None:
@@ -107,7 +120,7 @@ class Stable(Equilibrium):
             return super().instead()
         point = self.reading.point
         model, coordinates = reduced(point)
-        conditions = hurwitz_conditions(model.jacobian_at(coordinates))
+        conditions = criterion(model.jacobian_at(coordinates), point.scope([])).conditions
         if 0 in conditions:
             return outbreaks_fade(point)
         needed: list[sp.Basic] = []
@@ -139,7 +152,9 @@ class Stable(Equilibrium):
         beyond = changed.gts < changed.lts if hasattr(changed, "gts") else sp.Not(changed)
         model, coordinates = reduced(after)
         scope = after.scope([beyond, *(c for c in after.own if c != changed)])
-        sharp = unstable(replace(model, order=1.0), coordinates, **scope)
+        conditions = criterion(model.jacobian_at(coordinates), scope).conditions
+        sharp = implies(sp.Or(*(condition < 0 for condition in conditions)), **scope)
+        sharp = sharp.worded(f"at order 1 the point is unstable when {listed(scope['when'])}")
         return replace(outcome, parts=(sharp,)) if sharp.holds else replace(outcome, holds=None)
 
 
@@ -170,6 +185,13 @@ def _totals(model: System) -> list[sp.Expr]:
 def reduced(point: Located) -> tuple[System, Coordinates]:
     """The model without counters, and with one class less for each conserved total."""
     model = point.model.specialised(point.model.name, dict.fromkeys(counters(point.model), 0))
+    smooth = {state: near(rate, point.coordinates) for state, rate in model.equations.items()}
+    if any(kink.has(*model.states) for rate in smooth.values() for kink in rate.atoms(*KINKS)):
+        raise InputError(
+            "which branch of min, max, abs or step applies at the point depends on the parameters; "
+            "write the equations with that branch alone"
+        )
+    model = replace(model, equations=smooth)
     while (totals := _totals(model)) and len(model.states) > 1:
         total = totals[0]
         members = [state for state in model.states if total.has(state)]

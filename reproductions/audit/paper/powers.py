@@ -19,7 +19,7 @@ Powers = Mapping[sp.Symbol, sp.Expr]
 
 def sole_powers(model: System, formulas: Sequence[sp.Basic]) -> Powers:
     """The parameters that `formulas` hold only as powers with one exponent, and that exponent."""
-    found = {}
+    found: dict[sp.Symbol, sp.Expr] = {}
     for power in sp.ordered(model.rhs.atoms(sp.Pow)):
         base, exponent = power.args
         plain = exponent in model.parameters or (exponent.is_Rational and exponent.q > 2)

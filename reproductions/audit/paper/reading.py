@@ -118,6 +118,8 @@ class Located:
     own: list[sp.Basic]
     standing: list[sp.Basic]
     nonnegative: list[sp.Symbol]
+    # The conserved totals that the claim names.
+    totals: Mapping[sp.Expr, sp.Symbol]
 
     def scope(self, own: list[sp.Basic] | None = None) -> Scope:
         """With the claim's own conditions, or with others in their place."""
@@ -133,7 +135,7 @@ def _located(reading: Reading) -> Located:
         formula = reading.vocabulary.formula(name)
         is_total = formula.is_Add and set(formula.args) <= set(model.states)
         if is_total and vanishes(sp.Add(*(model.equations[state] for state in formula.args))):
-            totals[sp.Symbol(name, real=True)] = sum(model.initial[s] for s in formula.args)
+            totals[sp.Symbol(name, real=True)] = formula
     vocabulary = reading.vocabulary.fixing({symbol.name: symbol for symbol in totals})
     texts = statement.under("point")
     given = {state: reading.parsed(texts[state.name], vocabulary) for state in model.states}
@@ -144,7 +146,8 @@ def _located(reading: Reading) -> Located:
         return sp.S(sp.S(formula.xreplace(coordinates)).xreplace(free))
 
     equations = [sp.Eq(free[state], there(given[state])) for state in implicit]
-    constants = totals | {symbol: model.initial[state] for state, symbol in free.items()}
+    named = totals | {symbol: state for state, symbol in free.items()}
+    constants = {symbol: x.xreplace(dict(model.initial)) for symbol, x in named.items()}
     try:
         own = [there(condition) for condition in reading.conditions("when", vocabulary)]
     except TypeError:
@@ -155,6 +158,7 @@ def _located(reading: Reading) -> Located:
         informative(own),
         informative([*equations, *reading.standing]),
         list(free.values()),
+        {formula: symbol for symbol, formula in totals.items()},
     )
 
 
