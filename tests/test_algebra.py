@@ -5,6 +5,7 @@ import pytest
 import sympy as sp
 
 from models.core import (
+    TIME,
     SolverError,
     characteristic_coefficients,
     eigenvalues,
@@ -12,8 +13,8 @@ from models.core import (
     hurwitz_conditions,
     sensitivity_index,
 )
-from models.core.algebra import factored, rationalised, vanishes
-from tests.engine.samples import ENDEMIC, FREE, SIR, I, S, a, b, beta, c, gamma, mu
+from models.core.algebra import Ring, factored, rationalised, vanishes
+from tests.engine.samples import ENDEMIC, FREE, SIR, I, S, a, b, beta, c, gamma, mu, system
 
 AT = {a: sp.Rational(7, 3), b: sp.Rational(2, 5), c: 3}
 
@@ -80,3 +81,44 @@ def test_implicit_sensitivities_match_the_closed_form():
     assert list(equilibrium_sensitivity(SIR, FREE)) == [S]
     with pytest.raises(SolverError, match="singular"):
         equilibrium_sensitivity(SIR, FREE, {beta: 0.2})
+
+
+@pytest.mark.parametrize("power", range(2, 8))
+def test_powers_of_the_root_of_a_fraction(power):
+    formula = (sp.sqrt(a / (1 + b)) + c) ** power / (1 + sp.sqrt(b / (1 + a))) ** 2
+    assert float(factored(formula).subs(AT)) == pytest.approx(float(formula.subs(AT)), rel=1e-12)
+
+
+def test_radicands_are_compared_as_they_are():
+    assert not vanishes(sp.sqrt(a + b) - (a + b) / 2)
+    assert not vanishes(sp.sqrt(a / (1 + b)) - sp.sqrt(a * (1 + b)))
+    inner = sp.sqrt(1 + sp.sqrt(a))
+    assert vanishes((inner + 1) ** 2 * (inner - 1) ** 2 - a)
+    unevaluated = sp.Pow(4, sp.S.Half, evaluate=False)
+    assert Ring([unevaluated]).generators == [unevaluated]
+
+
+@pytest.mark.parametrize("formula", [sp.nan, sp.zoo, sp.oo, -sp.oo, 1 / (a * (b + 1) - a * b - a)])
+def test_what_has_no_value_is_no_fraction(formula):
+    with pytest.raises(ZeroDivisionError, match="divides by zero"):
+        factored(formula)
+
+
+def companion(coefficients):
+    size = len(coefficients)
+    return sp.Matrix([[-x for x in coefficients], *sp.eye(size)[:-1, :].tolist()])
+
+
+def test_the_conditions_are_those_of_lienard_and_chipart():
+    p, q, r, s, t = sp.symbols("p q r s t")
+    p /= a + b
+    second = p * q - r
+    fourth = second * (r * s - q * t) - (p * s - t) ** 2
+    conditions = hurwitz_conditions(companion([p, q, r, s, t]))
+    for found, expected in zip(conditions, [p, q, r, s, t, fourth, second], strict=True):
+        assert vanishes(found - expected)
+
+
+def test_eigenvalues_are_complex_and_taken_at_time_zero():
+    spectrum = eigenvalues(system({S: (TIME - 2) * S}), [1])
+    assert (spectrum.dtype, spectrum.tolist()) == (np.complex128, [-2])

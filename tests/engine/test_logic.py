@@ -237,8 +237,9 @@ def test_an_undefined_part_is_neither_true_nor_false():
     assert [exactly.truth(formula_of(s)) for s in statements] == [None, False, True, None]
 
 
-@pytest.mark.parametrize("evaluate", [Exactly({a: HALF}).sign, Floats({a: 0.5}).value])
-def test_unknown_functions_and_symbols_are_errors(evaluate):
+@pytest.mark.parametrize("exactly", [True, False])
+def test_unknown_functions_and_symbols_are_errors(exactly):
+    evaluate = Exactly({a: HALF}).sign if exactly else Floats({a: 0.5}).value
     with pytest.raises(CheckError, match="cannot evaluate zeta"):
         evaluate(sp.zeta(a))
     with pytest.raises(CheckError, match="no value"):

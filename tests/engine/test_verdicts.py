@@ -133,3 +133,35 @@ def test_false_theorems_come_before_misprints():
     ]
     ranks = list(map(seriousness, entries))
     assert ranks == sorted(set(ranks))
+
+
+def test_an_outcome_claims_nothing_that_it_was_not_given():
+    assert (YES.counterexample, YES.search, YES.snippet, YES.run) == (None, None, None, None)
+    assert (YES.comparisons, YES.parts, YES.formulas) == ((), (), ())
+    fresh = Outcome(True, Evidence.PROVED, "", "", "")
+    assert replace(fresh, printed="p yes", computed="c yes", method="m yes") == YES
+    assert (fresh.pinned, fresh.general, Run(SIR, 1).watch) == (True, False, {})
+    assert Audit().missing is None
+
+
+def test_a_correction_is_no_surer_than_the_failure_or_the_mend():
+    assert judged(MEASURED_NO, correction=YES)().evidence is Evidence.COMPUTED
+
+
+def test_a_conjunction_drops_the_details_of_its_leading_part():
+    detailed = replace(LIKELY, comparisons=("row",), formulas=(("claim", a),), search={"cases": 7})
+    both = all_of(YES, detailed)
+    assert (both.computed, both.method) == ("c yes; c likely", "m yes; m likely")
+    assert (both.comparisons, both.formulas) == ((), ())
+    drawn = by_theorem("it converges", "LaSalle", YES, detailed)
+    assert (drawn.method, drawn.search) == (
+        "2 checked premise(s) and the theorem named",
+        both.search,
+    )
+
+
+def test_a_contradiction_rests_on_every_fact():
+    denied = contradicted_by("it converges", "a cycle", YES, values={a: 2})
+    assert (denied.computed, denied.method) == ("a cycle", "1 checked fact(s) that contradict it")
+    assert denied.general is True
+    assert contradicted_by("it converges", "a cycle", NO, YES, values={}).holds is None

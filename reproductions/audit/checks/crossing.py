@@ -35,14 +35,20 @@ def transcritical(
     *_, cofactors, determinant = characteristic_coefficients(jacobian)
     # At a simple zero eigenvalue, the adjugate's columns and rows are right and left null vectors.
     adjugate = factored(factored(jacobian.xreplace(there)).adjugate(method="berkowitz"))
-    row, column = divmod(next((i for i, x in enumerate(adjugate) if x != 0), 0), adjugate.cols)
-    right, left = adjugate[:, column], adjugate[row, :]
-    curvature = (model.jacobian * right).jacobian(model.states).xreplace(branch) * right
-    nonzero = (cofactors, determinant.diff(parameter), (left * curvature)[0])
+
+    def nonzero(formula: sp.Expr) -> sp.Basic:
+        return sp.Ne(factored(sp.S(formula.xreplace(there))), 0)
+
+    def quadratic(k: int) -> sp.Expr:
+        right, left = adjugate[:, k], adjugate[k, :]
+        return (left * (model.jacobian * right).jacobian(model.states).xreplace(branch) * right)[0]
+
+    # Any one column can vanish for some parameters, but not all of the diagonal.
+    bends = sp.Or(*(nonzero(quadratic(k)) for k in range(adjugate.rows) if adjugate[k, k] != 0))
     outcome = all_of(
         equilibrium(model, branch, **scope),
         identity(0, determinant.xreplace(there), "the determinant", **scope),
-        implies([sp.Ne(factored(sp.S(x.xreplace(there))), 0) for x in nonzero], **scope),
+        implies([nonzero(cofactors), nonzero(determinant.diff(parameter)), bends], **scope),
     )
     return outcome.worded(
         f"{described(branch)} has a transcritical bifurcation at {parameter} = {text(critical)}"
