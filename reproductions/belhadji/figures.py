@@ -63,7 +63,7 @@ def _hurwitz_margin(number: str, scenario: Scenario, low: float, high: float) ->
     curve = Curve("G", values, margin(values))
     return Figure(
         f"Figure {number}",
-        f"{scenario.caption}. G = c1*c2 - c0 is the Routh-Hurwitz margin of the coexistence "
+        f"Captioned “{scenario.caption}”. G = c1*c2 - c0 is the Routh-Hurwitz margin of the coexistence "
         "equilibrium, derived from the model's Jacobian.",
         [
             Panel(

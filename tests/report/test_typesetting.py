@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 import sympy as sp
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from models.core import symbols
@@ -16,6 +16,7 @@ from tests.report.samples import HOSTILE, Page, judged
 
 x, y, z, mu, mu_C, mu_G, phi1 = symbols("x y z mu mu_C mu_G phi1")
 LEAVES = [x, y, z, *map(sp.Rational, ["-1", "2", "-3/7", "0.05", "2e-7", "-1e-9"])]
+LONG = sp.expand((x + y - z) ** 4)
 
 
 def tree(html):
@@ -46,6 +47,7 @@ def formulas(draw, depth=3):
 
 
 @settings(derandomize=True, deadline=None)
+@example(x - z * (LONG + 1) / (y * (LONG - x)))
 @given(formulas().filter(lambda formula: not formula.has(sp.zoo, sp.nan, sp.I, sp.Abs)))
 def test_typeset_formula_reads_as_the_original(formula):
     point = {"x": sp.Rational(13, 10), "y": sp.Rational(7, 10), "z": sp.Rational(29, 10)}

@@ -67,9 +67,8 @@ def flow_diagram(model: System) -> Diagram:
     # gaps[i] lies to the left of class i, and is as wide as the labels in it.
     gaps = [float(_MIN_GAP)] * (len(place) + 1)
     for flow, rate in rates.items():
-        if flow not in detours:
-            index = place[flow.target] if flow.source is None else place[flow.source] + 1
-            gaps[index] = max(gaps[index], _width(rate) + 18)
+        index = _gap(flow, place)
+        gaps[index] = max(gaps[index], _width(rate) + (-10 if flow in detours else 18))
     box = max(_BOX_WIDTH, *(_width(layout(state)) + 20 for state in place))
     centres = list(itertools.accumulate(gap + box for gap in gaps))
     for state, index in place.items():
@@ -105,10 +104,19 @@ def flow_diagram(model: System) -> Diagram:
             y = side * (_FIRST_LANE + lane * _LANE)
             points = [(start, side * edge), (start, y), (end, y), (end, side * (edge + 1))]
             # Over a gap, where no other arrow rises.
-            index = (a + b + 1) // 2
+            index = _gap(flow, place)
             middle = centres[index] - (box + gaps[index]) / 2
             draw(flow, points, middle, y + side * (_height(rates[flow]) / 2 + 1))
     return diagram
+
+
+def _gap(flow: Flow, place: dict[sp.Symbol, int]) -> int:
+    """The gap that holds a flow's label."""
+    if flow.source is None:
+        return place[flow.target]
+    if flow.target is None:
+        return place[flow.source] + 1
+    return (place[flow.source] + place[flow.target] + 1) // 2
 
 
 def _short(rate: Node, diagram: Diagram) -> Node:

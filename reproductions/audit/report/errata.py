@@ -82,9 +82,10 @@ def _facts(entry: Record) -> Iterator[tuple[str, str | None]]:
     printed = [check for check in entry["checks"] if check["role"] == "printed"]
     numbers = list(dict.fromkeys(_wrong_numbers(printed)))
     more = f"; and {len(numbers) - _MAX_NUMBERS} more" * (len(numbers) > _MAX_NUMBERS)
-    yield "Computed", "; ".join(numbers[:_MAX_NUMBERS]) + more
+    label = "Closest reconstruction" if entry["missing"] else "Computed"
+    yield label, "; ".join(numbers[:_MAX_NUMBERS]) + more
     if entry["verdict"] == "refuted":
-        values = entry["counterexample"] or {}
+        values = dict(sorted((entry["counterexample"] or {}).items()))
         yield "Fails at", ", ".join(f"{name} = {_rounded(x)}" for name, x in values.items())
     yield "True instead" if entry["verdict"] == "refuted" else "Correction", entry["correction"]
     yield "Missing", entry["missing"]

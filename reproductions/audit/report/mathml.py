@@ -16,6 +16,7 @@ from reproductions.audit.report.names import parse_name
 _SINGLE = ("symbol", "number", "call", "absolute", "text")
 # Browsers do not break a <math> element, so one with more symbols than this is written in pieces.
 _LINE = 12
+_WIDEST = 40
 
 
 def mathml(formula: Any) -> Markup:
@@ -53,15 +54,24 @@ def _pieces(node: Node) -> list[Markup]:
             own[-1] += _tag("mo", ")", size)
         pieces.extend([before + own[0], *own[1:]])
 
-    if node.kind not in ("sum", "product", "relation", "connective"):
+    if node.kind not in ("sum", "product", "relation", "connective") and not _too_wide(node):
         return [_element(node)]
     for index, child in enumerate(node.children):
-        if node.kind == "sum":
+        if node.kind == "fraction":
+            add(_tag("mo", "/") if index else Markup(), child, bool(child.children))
+        elif node.kind == "sum":
             inner = replace(child.children[0], marked=child.marked or child.children[0].marked)
             add(_sign(child, index), inner, inner.kind == "sum")
         else:
             add(_between(node, index), child, _needs_brackets(node, child))
+    if node.kind == "relation" and node.children[0].size == 1:
+        pieces[:2] = [pieces[0] + pieces[1]]
     return [_mark(piece, node.marked) for piece in pieces]
+
+
+def _too_wide(node: Node) -> bool:
+    """Such a fraction is written with a slash, so that it can be broken."""
+    return node.kind == "fraction" and max(child.size for child in node.children) > _WIDEST
 
 
 def _element(node: Node) -> Markup:
@@ -157,7 +167,7 @@ def _needs_brackets(parent: Node, child: Node) -> bool:
     if parent.kind == "power":
         return child.kind not in _SINGLE
     if parent.kind in ("sum", "product"):
-        return child.kind == "sum"
+        return child.kind == "sum" or (parent.kind == "product" and _too_wide(child))
     return child.kind == "connective"
 
 

@@ -96,6 +96,8 @@ function setUpFilters(form) {
 
   form.hidden = false;
   fill(location.search);
+  // Filtering shortens the page under the browser's own jump to the list.
+  if (location.search && location.hash === "#claims") form.parentElement.scrollIntoView();
   reveal(location.hash);
 }
 
