@@ -63,8 +63,8 @@ def _hurwitz_margin(number: str, scenario: Scenario, low: float, high: float) ->
     curve = Curve("G", values, margin(values))
     return Figure(
         f"Figure {number}",
-        f"Captioned “{scenario.caption}”. G = c1*c2 - c0 is the Routh-Hurwitz margin of the coexistence "
-        "equilibrium, derived from the model's Jacobian.",
+        f"Captioned “{scenario.caption}”. G = c1*c2 - c0 is the Routh-Hurwitz margin of the "
+        "coexistence equilibrium, derived from the model's Jacobian.",
         [
             Panel(
                 [curve], "chi (per unit of time)", "G", log_x=True, log_y=bool(np.min(curve.y) > 0)
