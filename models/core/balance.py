@@ -10,7 +10,7 @@ import sympy as sp
 
 from models.core.algebra import vanishes
 from models.core.errors import unknown_name
-from models.core.reproduction import signed_terms
+from models.core.infection_terms import signed_terms
 from models.core.system import System
 
 __all__ = ["Flow", "flows", "leaks"]

@@ -18,10 +18,10 @@ from scipy.linalg import null_space
 from scipy.optimize import brentq
 
 from models.core.algebra import Ring, factored
+from models.core.disease_free import disease_free_state
 from models.core.equilibria import conserved_totals
 from models.core.errors import InputError, SolverError, unknown_name
 from models.core.kernels import Array, Kernels
-from models.core.reproduction import disease_free_state
 from models.core.stability import characteristic_coefficients
 from models.core.system import TIME, Point, System, Values, exact
 

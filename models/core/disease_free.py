@@ -16,8 +16,6 @@ from models.core.infection_terms import populations, signed_terms, susceptible_c
 from models.core.kinks import near
 from models.core.system import System, exact
 
-__all__ = ["counters", "disease_free_state", "named_total", "with_hidden_carriers"]
-
 
 def disease_free_state(model: System) -> Solution:
     """The equilibrium without infection; of a continuum, the one with everybody susceptible.

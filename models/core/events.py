@@ -89,7 +89,8 @@ class Agenda:
 
     def changes(self, t: float, before: Mapping[sp.Symbol, float]) -> dict[sp.Symbol, float]:
         """What the events due at `t`, and those that they set off, assign."""
-        values, changes = dict(before), {}
+        values = dict(before)
+        changes: dict[sp.Symbol, float] = {}
         for _ in range(MAX_CASCADE):
             self._review(t, values)
             due = [entry for entry in self._waiting if entry.due <= t]

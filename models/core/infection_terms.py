@@ -10,8 +10,6 @@ import sympy as sp
 
 from models.core.system import System
 
-__all__ = ["new_infection_terms", "populations", "signed_terms", "susceptible_classes"]
-
 
 def signed_terms(formula: sp.Expr, states: Set[sp.Symbol] | None = None) -> list[sp.Expr]:
     """The formula as a sum of products. Denominators and factors such as 1 - p stay whole.

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 
 import sympy as sp
 
-__all__ = ["KINKS", "near"]
-
 KINKS = (sp.Min, sp.Max, sp.Abs, sp.Piecewise)
 
 

@@ -13,20 +13,11 @@ from models.core.algebra import factored, vanishes
 from models.core.disease_free import disease_free_state
 from models.core.elimination import NoClosedFormError, Solution
 from models.core.errors import InputError
-from models.core.infection_terms import new_infection_terms, signed_terms
+from models.core.infection_terms import new_infection_terms
 from models.core.kernels import Array
 from models.core.kinks import near
 from models.core.stability import characteristic_coefficients
 from models.core.system import Point, System, Values, exact
-
-__all__ = [
-    "NextGeneration",
-    "disease_free_state",
-    "next_generation",
-    "signed_terms",
-    "spectral_radius",
-    "unmet_conditions",
-]
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,6 @@ from dataclasses import dataclass
 from models.core import System
 from models.sabr import BULIMIA_MEDIA, EDUCATION, REDUCED, SIMPLIFIED
 
-__all__ = ["FIGURES", "WORKED_EXAMPLE", "Scenario"]
-
 
 @dataclass(frozen=True)
 class Scenario:

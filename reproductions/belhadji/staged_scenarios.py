@@ -7,8 +7,6 @@ the end time is assumed.
 from models.core import System
 from models.staged_bulimia import MODEL, alpha, delta, gamma, mu, phi, rho, x, y1, y2, z
 
-__all__ = ["SCENARIOS", "UNTIL"]
-
 # Years: long enough to show where each run is heading.
 UNTIL = 50.0
 

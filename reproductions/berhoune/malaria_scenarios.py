@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from models import malaria, ross_macdonald
 from models.core import System
 
-__all__ = ["BISTABLE", "ROSS_FIGURES", "ROSS_UNTIL", "SIGN_PATTERNS", "Bistable"]
-
 # R0 = 1/2 and R0 = 4.
 ROSS_FIGURES: dict[str, System] = {
     "Figure 4.5": ross_macdonald.MODEL.with_values({"m": 0.5}),

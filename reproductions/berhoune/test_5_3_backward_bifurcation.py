@@ -270,10 +270,9 @@ def test_condition_for_a_backward_bifurcation(audit):
     )
     audit.instead(
         true_coefficient(),
-        f"The bifurcation is backward when a > 0, where {TRUE_A_IN_WORDS}. Superinfection enters "
-        "as rho (v3 - v4), and (5.13) drops rho from the term in v4. Where v4 > v3, a carrier "
-        "infects more mosquitoes than a patient does, and superinfection works against a backward "
-        "bifurcation.",
+        "Where a carrier infects more mosquitoes than a patient does (v4 > v3), superinfection "
+        "works against a backward bifurcation: it enters as rho (v3 - v4), and (5.13) drops rho "
+        f"from the term in v4. The bifurcation is backward when a > 0, where {TRUE_A_IN_WORDS}.",
     )
     others = {name: value for name, value in values.items() if name != rho}
     audit.also(

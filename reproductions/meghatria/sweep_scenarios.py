@@ -173,8 +173,8 @@ def readings(figure: str) -> Iterator[Reading]:
         value = next(x for symbol, x in model.parameters.items() if symbol.name == parameter)
         for low in (value, value - 0.05, value - 0.1):
             if low > 0.001:
-                values = tuple(round(low + step, 2) for step in (0, 0.05, 0.1))
-                yield Reading(base, model, parameter, values, 50)
+                span = tuple(round(low + step, 2) for step in (0, 0.05, 0.1))
+                yield Reading(base, model, parameter, span, 50)
 
 
 @functools.cache

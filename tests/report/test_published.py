@@ -6,14 +6,16 @@ from pathlib import Path
 
 import pytest
 
-from reproductions.audit import index, runner
+from reproductions.audit import Verdict, index, runner
 from reproductions.audit.plugin import RECORDS
+from reproductions.audit.records import thesis_of
 from reproductions.audit.report.errata import COMMAND, errata
 from tests.report.snippet_runner import failures_of
 
 pytestmark = pytest.mark.after_claims
 
 ERRATA = Path(__file__).parents[2] / "docs" / "errata"
+README = Path(__file__).parents[2] / "README.md"
 # How long to wait for another worker's next record. It affects the cost, never the result.
 PATIENCE = 30
 
@@ -46,6 +48,14 @@ def test_errata_are_up_to_date(entries):
     assert set(committed) == set(current), f"run: {COMMAND}"
     for name, content in current.items():
         assert committed[name] == content, f"docs/errata/{name} is stale; run: {COMMAND}"
+
+
+def test_the_readme_scoreboard_is_up_to_date(entries):
+    rows = [line.split("|")[1:-1] for line in README.read_text("utf-8").splitlines()]
+    counts = {row[0].strip(" `*"): [cell.strip(" *") for cell in row[2:]] for row in rows if row}
+    for name in {"all", *map(thesis_of, entries)}:
+        verdicts = [entry["verdict"] for entry in entries if name in ("all", thesis_of(entry))]
+        assert counts[name] == [str(verdicts.count(verdict)) for verdict in Verdict], name
 
 
 def test_every_snippet_runs_without_this_project(entries, tmp_path):

@@ -3,6 +3,7 @@
 from reproductions.audit.checks.algebraic import equivalent, identity, implies, satisfied
 from reproductions.audit.checks.attraction import attracts
 from reproductions.audit.checks.balance import balanced
+from reproductions.audit.checks.crossing import hopf, transcritical
 from reproductions.audit.checks.flow import equilibrium, invariant, lyapunov, positive
 from reproductions.audit.checks.limits import settles_at, tends_to
 from reproductions.audit.checks.numbers import digits, observed
@@ -23,6 +24,7 @@ __all__ = [
     "digits",
     "equilibrium",
     "equivalent",
+    "hopf",
     "identity",
     "implies",
     "invariant",
@@ -34,5 +36,6 @@ __all__ = [
     "settles_at",
     "stable",
     "tends_to",
+    "transcritical",
     "unstable",
 ]
