@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 from reproductions.audit import Evidence
-from reproductions.audit.checks.crossing import hopf, transcritical
+from reproductions.audit.checks.crossing import _first_lyapunov_sign, hopf, transcritical
 from tests.engine.samples import a, b, c, system, x, y, z
 
 
@@ -38,3 +38,23 @@ def test_the_interval_of_a_hopf_bifurcation_is_closed(between):
 def test_the_third_eigenvalue_must_stay_negative(third):
     outcome = hopf(rotation(third), (0, 0, 0), c, (0, 2), supercritical=True)
     assert (outcome.holds, outcome.evidence) == (None, Evidence.PROVED)
+
+
+@pytest.mark.parametrize("supercritical", [True, False])
+def test_a_hopf_bifurcation_is_described(supercritical):
+    model = system({x: (c - 1) * x - y + a * x**3, y: x + (c - 1) * y, z: -5 * z})
+    outcome = hopf(model, (0, 0, 0), c, (0, 2), supercritical=supercritical)
+    kind = "supercritical" if supercritical else "subcritical"
+    assert outcome.printed == f"one {kind} Hopf bifurcation occurs for 0 <= c <= 2"
+    assert outcome.computed.endswith("the first Lyapunov coefficient is positive")
+    assert outcome.method.startswith("an exact count")
+    assert (outcome.holds, outcome.evidence) == (not supercritical, Evidence.COMPUTED)
+    assert outcome.counterexample == ({"a": "1"} if supercritical else None)
+
+
+@pytest.mark.parametrize("sign", [-1, 0, 1])
+def test_the_first_lyapunov_coefficient_changes_sign_where_averaging_says(sign):
+    # z follows x^2, so x z adds r^3 (1/20 + 5/328) to r'; a term k x^3 adds 3 k r^3 / 8.
+    k = -sp.Rational(8, 3) * (sp.Rational(1, 20) + sp.Rational(5, 328)) + sp.Rational(sign, 10**5)
+    field = sp.Matrix([-2 * y + (x * z + k * x**3) / 10**9, 2 * x, x**2 - 5 * z])
+    assert _first_lyapunov_sign(field, {x: 0, y: 0, z: 0}) == (pytest.approx(2), sign)
