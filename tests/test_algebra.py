@@ -91,7 +91,7 @@ def test_powers_of_the_root_of_a_fraction(power):
 
 def test_radicands_are_compared_as_they_are():
     assert not vanishes(sp.sqrt(a + b) - (a + b) / 2)
-    assert not vanishes(sp.sqrt(a / (1 + b)) - sp.sqrt(a * (1 + b)))
+    assert not vanishes(sp.sqrt(1 / (1 + b)) - sp.sqrt(1 + b))
     inner = sp.sqrt(1 + sp.sqrt(a))
     assert vanishes((inner + 1) ** 2 * (inner - 1) ** 2 - a)
     unevaluated = sp.Pow(4, sp.S.Half, evaluate=False)

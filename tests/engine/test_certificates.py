@@ -72,6 +72,7 @@ def either(*conditions):
         (sp.Eq(sp.log(a * b), sp.log(a) + sp.log(b) - 1), {}, False),
         (2 * b > c, {"when": [b > c, a + b < 1]}, True),
         (2 * a > c, {"when": [a > b, b > c]}, True),
+        (c < 1, {"when": [a > c, a + b < 1]}, True),
     ],
     ids=str,
 )
@@ -130,6 +131,14 @@ def test_substitutions_that_build_a_hypothesis_in(scope, variant, expected):
     expected = [(changed, sp.factor(ratio)) for changed, ratio in expected]
     assert substitutions(scope, variant) == expected
     assert variant or substitutions(scope) == expected
+
+
+def test_each_scaling_keeps_the_slacks_of_the_earlier_ones():
+    built = Construction(case_of([], when=[a < 1, b < 1, c < 1], nonnegative=[a, b, c]))
+    ring, (first, second, third, _) = built.ring, built.slacks
+    changed = ring.formula(built.transformed(ring.fraction(b + c)[0]))
+    assert changed == sp.expand(b * (c + third) + c * (b + second))
+    assert not changed.has(first)
 
 
 def test_the_signs_of_the_variables():

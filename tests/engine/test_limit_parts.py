@@ -95,9 +95,9 @@ def test_a_state_with_a_growing_mode_is_only_lingered_at(rate, start, state, lin
 
 
 def test_a_solution_that_ends_at_an_unstable_state_has_not_come_to_rest(monkeypatch):
-    following(monkeypatch, lambda t: [np.where(t, 0.0, 1.0)])
+    following(monkeypatch, lambda t: [np.where(t > t[5], 0.0, 1.0)])
     with pytest.raises(SolverError, match="not come to rest"):
-        limits.resting_state(system({x: x}))
+        limits.resting_state(system({x: x * (1 - x)}))
 
 
 def test_a_wrong_limit_may_be_printed_with_a_true_minus_sign():

@@ -3,6 +3,7 @@
 import math
 import warnings
 
+import flint
 import numpy as np
 import pytest
 import sympy as sp
@@ -102,11 +103,15 @@ def test_a_largest_value_is_small_if_all_are():
 
 @pytest.mark.parametrize(
     "statement",
-    [abs(a) - abs(a) ** 2 > 0, abs(a) + sp.Max(a, b) - abs(b) > 1, 1 - 2 * abs(a) < abs(a) * b],
+    [
+        sp.Max(a, b) - sp.Max(a, b) ** 2 > 0,
+        abs(a) + sp.Max(a, b) - abs(b) > 1,
+        1 - 2 * abs(a) < abs(a) * b,
+    ],
     ids=str,
 )
 def test_several_kinks_keep_their_meaning(statement):
-    for values in ((-2, 1), (sp.Rational(-1, 3), -3), (2, -1), (sp.Rational(1, 3), 3)):
+    for values in ((-2, 1), (sp.Rational(-1, 3), -3), (2, -1), (sp.Rational(1, 3), 3), (-1, -3)):
         point = dict(zip((a, b), map(sp.S, values), strict=True))
         assert Exactly(point).truth(formula_of(statement)) is bool(statement.subs(point))
 
@@ -133,6 +138,14 @@ def test_what_is_defined_at_a_point():
 )
 def test_exact_zeros(formula):
     assert Exactly({a: ONE, b: NOUGHT}).sign(formula) == 0
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_an_interval_that_touches_zero_has_no_sign(monkeypatch, side):
+    monkeypatch.setattr(Exactly, "_value", lambda *_: touching)
+    touching = flint.arb(0, 1).nonnegative_part()
+    touching = touching if side > 0 else -touching
+    assert Exactly({a: ONE}).sign(sp.exp(a)) is None
 
 
 def test_floats_at_the_edges_are_quiet():

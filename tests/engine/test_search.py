@@ -193,21 +193,24 @@ def test_a_descent_needs_five_points(monkeypatch, count, runs):
 @pytest.mark.parametrize(
     ("condition", "scope", "possible"),
     [
-        (-(a**2) - 1 > 0, {"real": [a]}, False),
-        ((a - b) ** 2 < 0, {}, False),
-        ((a - b) ** 4 < 0, {}, False),
-        ((a - b) ** 3 < 0, {}, True),
-        (sp.Eq((a - b) ** 2, 0), {}, True),
+        (1 - a > 0, {"when": [a > 2]}, False),
+        (sp.expand((a - b) ** 2) < 0, {}, False),
+        (sp.expand((a - b) ** 4) < 0, {}, False),
+        (sp.expand((a - b) ** 3) < 0, {}, True),
+        (sp.expand((a - b) ** 2) > 0, {"when": [a < b]}, True),
+        (sp.expand((a - b) ** 2) > 0, {"when": [a <= b, a >= b]}, False),
+        (sp.expand((a - b) ** 2) <= 0, {}, True),
+        (1 - a**12 > 0, {"when": [2 * a**12 > 3]}, False),
         ((a + 1) ** 2 - a**2 - 2 * a - 1 > 0, {}, False),
         ((a + 1) ** 2 - a**2 - 2 * a - 1 < 0, {}, False),
         (sp.Eq(a / (b - 1), 0), {}, False),
         ((sp.sqrt(a / b) >= 0) & (b <= 0), {"nonnegative": [a, b]}, False),
         ((a - b) / 3 > 0, {"when": [a < b]}, False),
-        ((1 + a) ** 13 * (a**13 + 1) * (b**12 - 2) > 0, {"when": [b < 1]}, False),
+        ((a**13 + 2) * (b**12 - 2) > 0, {"when": [b < 1]}, False),
     ],
     ids=str,
 )
-def test_z3_keeps_signs_and_domains(condition, scope, possible):
+def test_z3_keeps_every_sign_and_domain(condition, scope, possible):
     answer = satisfy(condition, **scope)
     assert bool(condition.subs(answer)) if possible else answer == smt.IMPOSSIBLE
 
