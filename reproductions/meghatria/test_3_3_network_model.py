@@ -6,7 +6,6 @@ from models.core import System, symbols
 from models.obesity_network import MODEL, C, O, R, alpha, beta, delta, gamma, lam, mu
 from reproductions.audit import Verdict, claim
 from reproductions.audit.checks import (
-    all_of,
     by_theorem,
     equilibrium,
     identity,
@@ -19,10 +18,10 @@ from reproductions.meghatria.network_formulas import (
     AT_E0,
     E0,
     E1,
-    INVASION,
     OMEGA,
     R0,
     e1_is_the_only_endemic_state,
+    planar_dynamics,
 )
 
 RATES = MODEL.equations
@@ -190,9 +189,13 @@ def test_e1_exists_only_under_the_condition(audit):
     witness = dict.fromkeys(MODEL.parameters, "1/10") | {alpha: "1/5", gamma: "1/2"}
     audit.printed(implies([alpha > gamma, gamma > mu], when=[x > 0 for x in E1], witness=witness))
     audit.instead(
-        all_of(
+        by_theorem(
+            "E1 is positive exactly when alpha O0 + gamma R0 > mu",
+            "A positive equilibrium is E1, and C can then invade E0. Conversely, if C can invade, "
+            "a solution inside the triangle O + C + R = 1 tends neither to E0 nor to a cycle, so "
+            "by the Poincaré-Bendixson theorem there is a positive equilibrium.",
             e1_is_the_only_endemic_state(),
-            implies([x > 0 for x in E1], when=[*AT_E0, INVASION > 0]),
+            planar_dynamics(),
         ),
         "E1 lies in the region, apart from E0, exactly when C can invade E0: "
         "alpha O0 + gamma R0 > mu.",
