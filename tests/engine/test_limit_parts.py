@@ -73,6 +73,12 @@ def test_rest_is_sought_decade_by_decade(monkeypatch, rate, first):
     assert str(raised.value).endswith(f"by t = {ends[-1]:g}")
 
 
+def test_rest_must_last_a_whole_decade(monkeypatch):
+    following(monkeypatch, lambda t: [np.where(t < 0.1005 * t[-1], 2.0, 1.0)])
+    with pytest.raises(SolverError, match="not come to rest"):
+        limits.resting_state(system({x: -x}))
+
+
 def test_a_small_class_must_rest_on_its_own_scale(monkeypatch):
     following(monkeypatch, lambda t: [1 + 0 * t, 1e-20 * (1 + np.exp(-t / 100))])
     assert limits.resting_state(system({x: -x, y: -y})) == ({"x": 1, "y": 1e-20}, 1e5)

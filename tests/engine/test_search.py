@@ -164,6 +164,8 @@ def test_each_descent_starts_from_its_share_of_the_closest_calls(monkeypatch):
     runs, evolve = [], optimize.differential_evolution
 
     def recorded(*arguments, **options):
+        # SciPy's defaults would converge early, on one valley.
+        assert (options["strategy"], options["tol"]) == ("rand1bin", 0)
         runs.append((options["init"], evolve(*arguments, **options)))
         return runs[-1][1]
 
@@ -179,6 +181,17 @@ def test_each_descent_starts_from_its_share_of_the_closest_calls(monkeypatch):
         assert result.population.max() <= 1
     assert not np.array_equal(runs[0][0], runs[1][0])
     assert np.array_equal(runs[0][1].population, runs[2][1].population)
+
+
+def test_a_descent_offers_every_failure_the_worst_first(monkeypatch):
+    hunter, offered = hunter_for(a + 1 > 0), []
+    hunter.sweep(9)
+    energies, population = np.array([-0.1, 0.2, -0.3]), np.array([[1], [2], [3]])
+    result = SimpleNamespace(population_energies=energies, population=population)
+    monkeypatch.setattr(optimize, "differential_evolution", lambda *_, **__: result)
+    monkeypatch.setattr(hunter, "_confirm", lambda cube, _: offered.append(cube.tolist()))
+    hunter.descend(1, 1)
+    assert offered == [[[3, 1]]]
 
 
 @pytest.mark.parametrize(("count", "runs"), [(4, 0), (5, 1)])

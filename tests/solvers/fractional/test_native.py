@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 from numba.extending import intrinsic, register_jitable
 
-from models.core.fractional import cache, native, stepping
+from models.core.fractional import cache, native, solver, stepping
+from models.core.fractional.methods import METHODS
+from tests.fractional.problems import scalar, y
 
 
 @pytest.fixture(autouse=True)
@@ -71,8 +73,16 @@ def test_a_loop_is_compiled_with_the_counterparts_and_divides_as_numpy_does(monk
         return stop
 
     monkeypatch.setattr(stepping, "sample", sample, raising=False)
-    loop, y = native.loop(sample), np.zeros(1)
+    loop, row = native.loop(sample), np.zeros(1)
     table, cube = np.zeros((1, 1)), np.zeros((1, 1, 1))
-    assert loop(0, 0, y, y, cube, cube, table, y, table, 0, 7) == 7
-    assert y[0] == math.inf
+    assert loop(0, 0, row, row, cube, cube, table, row, table, 0, 7) == 7
+    assert row[0] == math.inf
     assert len(loop.signatures) == len(list(tmp_path.rglob("*.nbi"))) == 1
+
+
+@pytest.mark.parametrize(("method", "second"), [("trapezoid", "2*y[0]"), ("pece", "(y[0])**2")])
+def test_only_an_implicit_loop_gets_the_jacobian(monkeypatch, method, second):
+    monkeypatch.setattr(native, "address", lambda text: text.split(" = ")[-1].strip())
+    monkeypatch.setattr(native, "loop", lambda function: function)
+    _, (rates, slopes, _) = solver._native(scalar(y**2), METHODS[method])
+    assert (rates, slopes.replace(".0", "")) == ("(y[0])**2", second)

@@ -120,13 +120,13 @@ def test_mittag_leffler_at_the_ends_of_its_range():
     assert mittag_leffler(0, 0.001, 20) == pytest.approx(1 / math.gamma(20), rel=1e-14, abs=0)
 
 
-def test_operators_are_exact_on_low_powers():
+def test_operators_are_exact_on_polynomials():
     line = 1 + TIMES
     assert fractional_integral(line, 0.5, 1) == pytest.approx(TIMES + TIMES**2 / 2)
     assert caputo_derivative(line, 0.5, 0.5) == pytest.approx(TIMES**0.5 / math.gamma(1.5))
     assert caputo_derivative(1 + TIMES**2 + TIMES**3, 0.5, 2) == pytest.approx(2 + 6 * TIMES)
-    # Central differences of t^3 are too large by step^2, and the ends are made to match.
-    assert caputo_derivative(TIMES**3, 0.5, 1) == pytest.approx(3 * TIMES**2 + 0.25)
+    # Central differences of a cubic are too large by a constant, and the ends are made to match.
+    assert caputo_derivative(TIMES**3, 2, 1) == pytest.approx((3 * TIMES**2 + 0.25) / 4)
 
 
 @pytest.mark.parametrize(

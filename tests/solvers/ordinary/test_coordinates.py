@@ -80,6 +80,10 @@ def test_emptiness_is_lost_along_a_chain():
     assert empty_for_ever(model, np.zeros(14)) == set()
 
 
+def test_every_class_that_is_fed_is_found():
+    assert empty_for_ever(system({x: z, y: z, z: -z}, (0, 0, 1))) == set()
+
+
 def test_a_rate_that_is_undefined_at_zero_does_not_keep_a_class_empty():
     model = system({x: sp.Piecewise((1, 1 / x > 1), (0, True)), y: 1}, (0, 1))
     assert empty_for_ever(model) == set()

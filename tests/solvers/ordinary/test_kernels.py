@@ -59,9 +59,11 @@ def test_a_shared_part_is_evaluated_once(monkeypatch):
 
 
 def test_a_guarded_part_is_not_hoisted():
-    total = sum(1 / (n * x) ** n for n in range(1, 15))
-    guarded = [sp.Piecewise((scale * sp.exp(-total), x > 0), (0, True)) for scale in (1, 2)]
-    assert kernels._compile([x], guarded)(0.0) == [0, 0]
+    total = sum(sp.log(n * x + y) for n in range(1, 15))
+    guarded = [sp.Piecewise((total * scale, x > 0), (0, True)) for scale in (x, y)]
+    function = kernels._compile([x, y], guarded)
+    assert function(0.0, 0.0) == [0, 0]
+    assert function(1.0, 0.0) == pytest.approx([math.lgamma(15), 0])
 
 
 def test_compiled_code_raises_where_numpy_would_warn():
