@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from models.core import TIME, InputError, SolverError, System, equilibria
+from models.core import InputError, SolverError, System, equilibria
 from models.core.bifurcation import bifurcation
 from models.core.disease_free import counters
 from models.core.equilibria import conserved_totals
@@ -119,14 +119,13 @@ def _positivity(subject: Subject, general: bool) -> Iterator[Section]:
     gone = {p: x for p, x in subject.model.exact_parameters.items() if p not in model.parameters}
     when = [*(sp.S(c.xreplace(gone)) for c in assumed), *share_conditions(model)]
     when = [condition for condition in when if condition.free_symbols]
-    clock = [TIME >= 0] * (not model.autonomous)
-    outcome = positive(model, when=[*when, *clock]) if general else None
+    outcome = positive(model, when=when) if general else None
     if outcome is None or not outcome.holds:
         # Far from the given values the parameters may mean nothing.
         general, when, outcome = (
             False,
             [],
-            positive(model.specialised(model.name, model.parameters), when=clock),
+            positive(model.specialised(model.name, model.parameters)),
         )
     yield {
         "holds": outcome.holds,

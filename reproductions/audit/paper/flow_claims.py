@@ -11,8 +11,9 @@ from models.core.disease_free import named_total
 from models.core.infection_terms import populations
 from models.core.system import exact
 from reproductions.audit.checks import invariant, lyapunov
+from reproductions.audit.checks.common import undecided
 from reproductions.audit.outcome import Outcome, text
-from reproductions.audit.paper.kind import Kind, are_met, undecided, witness_of
+from reproductions.audit.paper.kind import Kind, are_met, witness_of
 from reproductions.audit.paper.mends import Mend
 from reproductions.audit.paper.reading import Reading, informative
 

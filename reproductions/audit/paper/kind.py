@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import sympy as sp
 
 from models.core.system import exact
@@ -36,12 +34,6 @@ class Kind:
 
     def verify(self, mend: Mend) -> Outcome:
         return self.check(mend.reading)
-
-
-def undecided(outcome: Outcome, reason: str) -> Outcome:
-    return replace(
-        outcome, holds=None, computed=reason, counterexample=None, snippet=None, run=None
-    )
 
 
 def generic_values(formulas: list[sp.Expr]) -> dict[sp.Symbol, sp.Expr]:

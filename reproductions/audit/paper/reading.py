@@ -10,7 +10,7 @@ from typing import Any
 
 import sympy as sp
 
-from models.core import TIME, InputError, System
+from models.core import InputError, System
 from models.core.algebra import vanishes
 from models.core.modelfile import ModelFile, Statement
 from models.core.modelfile.vocabulary import Vocabulary
@@ -53,7 +53,7 @@ class Reading:
     def standing(self) -> list[sp.Basic]:
         """The hypotheses that are not the claim's own."""
         assumed = (self.own(condition) for condition in self.file.assumptions)
-        return informative([*assumed, *self.shares, *[TIME >= 0] * (not self.model.autonomous)])
+        return informative([*assumed, *self.shares])
 
     @property
     def when(self) -> list[sp.Basic]:

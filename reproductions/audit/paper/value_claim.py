@@ -11,9 +11,10 @@ import numpy as np
 from models.core import TIME, InputError, System, equilibria, fractional, simulate
 from models.core.kernels import Formula
 from reproductions.audit.checks import Run, digits, ode_snippet
+from reproductions.audit.checks.common import undecided
 from reproductions.audit.checks.limits import resting_state
 from reproductions.audit.outcome import Outcome
-from reproductions.audit.paper.kind import Kind, undecided
+from reproductions.audit.paper.kind import Kind
 from reproductions.audit.paper.mends import Mend
 from reproductions.audit.paper.reading import Reading
 from reproductions.audit.spectrum import classified
