@@ -24,6 +24,8 @@ STEPS = 170
 YEARS = 39
 TOLERANCE = 1e-13
 EXAMPLE_2_TOLERANCE = 1e-10
+# On a graph, a curve has reached a level when the gap is below this share of the curve's range.
+LEGIBLE = 0.05
 
 EPIDEMICS: dict[str, System] = {
     "4.5": obesity_bulimia.MODEL,

@@ -1,9 +1,14 @@
-"""Chapter 2, section 2: the one statement that can be checked against its own figures."""
+"""Chapter 2, sections 2 and 3: the quoted figures that can be checked against each other."""
 
 from fractions import Fraction
+from itertools import pairwise
 
+from models.core import symbols
 from reproductions.audit import Verdict, claim
-from reproductions.audit.checks import digits
+from reproductions.audit.checks import digits, implies, observed, satisfied
+
+# Per cent in 2014 with a body mass index of at least 30, 35 and 40.
+OBESITY = {"men": ("10.8", "2.3", "0.64"), "women": ("14.9", "5", "1.6")}
 
 
 @claim("khedim.underweight", at="Section 2.2.1", expect=Verdict.HOLDS)
@@ -13,3 +18,75 @@ def test_underweight_fell_by_a_third(audit):
     parts = {sex: float(1 / (1 - Fraction(b) / Fraction(a))) for sex, (a, b) in shares.items()}
     audit.printed(digits({"men": "3", "women": "3"}, parts))
     audit.note("Only the arithmetic is checked, not the survey that the figures come from.")
+
+
+@claim("khedim.prevalence", at="Section 2.2.1", expect=Verdict.HOLDS)
+def test_prevalences_are_nested(audit):
+    """The quoted figures agree: obesity rose from 3.2% and 6.4% in 1975, and in 2014 each stricter
+    class is rarer than the class that contains it.
+    """
+    for sex, before in (("men", "3.2"), ("women", "6.4")):
+        shares = [Fraction(x) for x in OBESITY[sex]]
+        audit.printed(
+            observed(
+                f"among {sex}, obesity rose and the stricter classes are rarer",
+                shares[0] > Fraction(before) and all(a > b for a, b in pairwise(shares)),
+                f"{before}, then {', '.join(OBESITY[sex])}",
+            )
+        )
+    audit.note("Only their consistency is checked, not the survey that they come from.")
+
+
+@claim("khedim.table-2.1", at="Table 2.1", expect=Verdict.HOLDS)
+def test_bands_of_the_treatment_table(audit):
+    """The bands of Table 2.1 adjoin, and from 30 up they are the three classes of obesity of
+    section 2.2.3.
+    """
+    bands = [(25, 27), (27, 30), (30, 35), (35, 40), (40, None)]
+    classes = [("30.0", "34.9"), ("35.0", "39.9"), ("40", None)]
+    # A class ends at the last tenth below the next one.
+    ends = [(Fraction(a), b and Fraction(b) + Fraction(1, 10)) for a, b in classes]
+    audit.printed(
+        observed(
+            "each band starts where the last ends, and the last three are the classes",
+            all(a[1] == b[0] for a, b in pairwise(bands)) and bands[2:] == ends,
+            f"the bands start at {[low for low, _ in bands]}",
+        )
+    )
+    audit.note("The treatments advised in each band are not checked.")
+
+
+@claim("khedim.relative-risk", at="Section 2.2.5", expect=Verdict.CORRECTED)
+def test_relative_risks_of_death(audit):
+    """Overweight people die at about the normal rate, with a relative risk of 0.97%; for obese
+    women and men it is 1.28% and 1.20%.
+    """
+    overweight, women, men = risks = symbols("overweight women men")
+    printed = dict(zip(risks, map(Fraction, ("0.97", "1.28", "1.20")), strict=True))
+    audit.assume(about_normal="within a tenth of 1")
+    described = [overweight > Fraction(9, 10), overweight < Fraction(11, 10), women > 1, men > 1]
+    audit.printed(satisfied(described, {risk: x / 100 for risk, x in printed.items()}))
+    audit.correction(
+        satisfied(described, printed), "The relative risks are ratios, without the per cent sign."
+    )
+
+
+@claim("khedim.bulimia-shares", at="Sections 2.3.2 and 2.3.6", expect=Verdict.REFUTED)
+def test_bulimia_among_the_obese(audit):
+    """Bulimia affects 1 to 1.5% of the world, and also 30 to 50% of the obese, who are 10.8% of
+    men and 14.9% of women.
+    """
+    bulimic, share, obese, adults = symbols("bulimic share obese adults")
+    audit.assume(adults="the only people in the figures on obesity, and half the world or more")
+    lowest = min(Fraction(row[0]) for row in OBESITY.values()) / 100
+    # Each figure is at the end of its range that favours the text.
+    kindest = {bulimic: "0.015", share: "0.3", obese: lowest, adults: "1/2"}
+    contained = share * obese * adults <= bulimic
+    audit.printed(satisfied(contained, kindest))
+    bounds = [1000 * bulimic <= 15, obese >= lowest, 2 * adults >= 1]
+    audit.instead(
+        implies(100 * share < 28, when=[contained, *bounds]),
+        "The figures cannot describe one population under one definition: by the other two, "
+        "under 28% of the obese are bulimic.",
+    )
+    audit.note("The text takes them from three sources. The model uses none of them.")

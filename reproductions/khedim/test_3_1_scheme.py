@@ -160,7 +160,10 @@ def test_scheme_converges_in_the_maximum_norm(audit):
             ),
             f"At order {order} the error levels off at {floor:.4f}.",
         )
-    audit.note("Section 3.1 names no norm. At each fixed time the error does tend to 0.")
+    audit.note(
+        "Section 3.1 names no norm; section 4.1.1 reads the fall of the maximum error as an "
+        "approach to the exact solution. At each fixed time the error does tend to 0."
+    )
     audit.instead(
         repaired_scheme_converges(),
         "Applying the sum (1.1) to U - U(0), without the term in Gamma(1 - alpha), gives a "

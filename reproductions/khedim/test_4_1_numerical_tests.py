@@ -7,7 +7,7 @@ import sympy as sp
 
 from models import coupled_powers, relaxation
 from models.core import symbols
-from models.core.fractional import solve
+from models.core.fractional import solve, with_order
 from models.core.fractional.powers import caputo
 from reproductions.audit import Verdict, claim
 from reproductions.audit.checks import by_theorem, digits, identity, observed
@@ -16,6 +16,7 @@ from reproductions.khedim.calculus import alpha, same, t
 from reproductions.khedim.exponents import RANGE, fits
 from reproductions.khedim.figure_scenarios import (
     EXAMPLE_2_TOLERANCE,
+    LEGIBLE,
     ORDERS,
     example_1,
     example_1_exact,
@@ -117,6 +118,26 @@ def test_errors_of_example_1_fall(audit):
     audit.note("They fall toward a positive limit: see khedim.scheme-converges:maximum.")
 
 
+@claim("khedim.fig-4.1", at="Figure 4.1", expect=Verdict.HOLDS)
+def test_curves_of_example_1_agree(audit):
+    """On Example 1 the computed curve follows the exact one, more closely as N grows."""
+    audit.assume(distance="the mean gap over the grid", legible_share_of_range=LEGIBLE)
+    for order in ORDERS:
+        shares = []
+        for steps in TABLE_4_1:
+            path = example_1(order, steps)
+            exact = example_1_exact(order, path.times)
+            shares.append(np.abs(path["U"] - exact).mean() / np.ptp(exact))
+        audit.printed(
+            observed(
+                f"at order {order}, the mean gap falls with N and ends too small to read",
+                bool(np.all(np.diff(shares) < 0) and shares[-1] < LEGIBLE),
+                f"{', '.join(f'{x:.2%}' for x in shares)} of the curve's range",
+            )
+        )
+    audit.note("The largest gap, near t = 0, does not vanish: see khedim.scheme-converges:maximum.")
+
+
 @claim("khedim.example-2-solution", at="(4.2)", expect=Verdict.HOLDS)
 def test_powers_solve_example_2(audit):
     """U = t^beta and V = sqrt(t)^gamma solve (4.2), with U(0) = V(0) = 0."""
@@ -196,6 +217,26 @@ def test_errors_of_example_2_fall(audit):
         audit.printed(*(falls(f"E_{state}", error, order, TABLE_4_2) for order in ORDERS))
     last = {f"E_{state}": error_2(state, 0.9, 170) for state in "UV"}
     audit.printed(digits({"E_U": "0.0061", "E_V": "0.0191"}, last))
+
+
+@claim("khedim.figs-4.2-4.3", at="Figures 4.2 and 4.3", expect=Verdict.HOLDS)
+def test_curves_of_example_2_agree(audit):
+    """On Example 2 the computed U and V agree with the exact ones, for each alpha."""
+    steps = 800
+    audit.assume(**EXPONENTS, N=steps, legible_share_of_range=LEGIBLE)
+    for order in ORDERS:
+        # Newton's method solves the same equations as DQLT. Both exact curves have range 1.
+        path = solve(with_order(coupled_powers.MODEL, order), 1, steps=steps, method="grunwald")
+        gap = np.abs(path.values - example_2_exact(path.times)).max()
+        audit.printed(
+            observed(f"at order {order}, the gap is too small to read", gap < LEGIBLE, f"{gap:.3f}")
+        )
+    coarse = error_2("V", 0.5, 170)
+    audit.also(
+        observed("at order 0.5 and N = 170 the gap is legible", coarse > LEGIBLE, f"{coarse:.3f}"),
+        "The text does not give the figures' N. On the finest grid of the tables, the curves of "
+        f"order 0.5 still differ by {coarse:.0%} of their range.",
+    )
 
 
 @claim("khedim.dqlt-converges", at="Figure 4.4", expect=Verdict.HOLDS)

@@ -21,6 +21,7 @@ from reproductions.audit.checks import (
 )
 from reproductions.khedim.figure_scenarios import (
     EPIDEMICS,
+    LEGIBLE,
     STEPS,
     TOLERANCE,
     YEARS,
@@ -32,8 +33,6 @@ from reproductions.khedim.snippets import caputo_snippet
 
 PRINTED_E0 = {"S": "0.2740", "I_o": "0.0701", "I_b": "0.0264", "R": "0.0232"}
 TABLE_4_4 = dict(MODEL.parameters)
-# On a graph, a curve has reached a level when the gap is below this share of the curve's range.
-LEGIBLE = 0.05
 
 
 @functools.cache

@@ -25,7 +25,7 @@ def test_system(audit):
 
 @claim("meghatria.hakiki:constant", at="Chapter 2, Hakiki and Belhamiti", expect=Verdict.REFUTED)
 def test_population_is_constant(audit):
-    """The population N = O + C1 + C2 is constant."""
+    """The system keeps the population N = O + C1 + C2 constant, as the text supposes."""
     # Here the inflow I makes up for natural deaths exactly.
     witness = MODEL.exact_parameters | {O: 900, C1: 50, C2: 50}
     audit.printed(

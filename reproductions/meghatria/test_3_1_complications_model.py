@@ -24,6 +24,7 @@ from reproductions.audit.checks import (
     Run,
     all_of,
     by_theorem,
+    digits,
     equilibrium,
     equivalent,
     identity,
@@ -33,6 +34,7 @@ from reproductions.audit.checks import (
     tends_to,
 )
 from reproductions.meghatria.complications_formulas import E0, E1, E2, STANDING
+from reproductions.meghatria.obesity_scenarios import COMPLICATIONS
 
 RATES = MODEL.equations
 
@@ -51,6 +53,7 @@ def test_printed_system(audit):
         identity(printed | {G: rho * D + delta * C - (mu + mu_G) * G}, RATES),
         "G multiplies only the death rate: G' = rho D + delta C - (mu + mu_G) G, as in (3.6).",
     )
+    audit.note("The description below (3.1) repeats the products delta C G and rho D G.")
 
 
 @claim("meghatria.constant-population", at="Hypothesis 2 of model (3.1)", expect=Verdict.REFUTED)
@@ -65,6 +68,13 @@ def test_population_is_constant(audit):
     audit.instead(
         identity(I0 - mu * N - mu_C * C - mu_G * G, MODEL.derivative(N), "N'"),
         "Deaths from complications drain it: N' = I0 - mu N - mu_C C - mu_G G.",
+    )
+    model = COMPLICATIONS["(ii)"]
+    start, end = sum(model.initial.values()), sum(E1).xreplace(model.exact_parameters)
+    audit.also(
+        digits(["16000", "2.6e3"], [start, end], "N"),
+        "It is not a close approximation either: in scenario (ii) of chapter 4, N falls from "
+        "16,000 to about 2,600.",
     )
     audit.note("The analysis that follows lets N vary, so it does not depend on this hypothesis.")
 

@@ -12,6 +12,7 @@ from reproductions.audit.checks import (
     implies,
     invariant,
     positive,
+    satisfied,
 )
 from reproductions.meghatria.network_formulas import (
     A0,
@@ -144,6 +145,33 @@ def test_solutions_are_unique(audit):
     )
 
 
+@claim("meghatria.thm-3.6:differences", at="Proof of Theorem 3.6", expect=Verdict.HOLDS)
+def test_first_estimate(audit):
+    """f(x) - f(y) has the three printed components, and the first bound on its 1-norm is valid."""
+    other = MODEL.point(symbols("O1 C1 R1"))
+    dO, dC, dR, dRO, dCO, dRC = changes = symbols("dO dC dR dRO dCO dRC")
+    products = (O, C, R, R * O, C * O, R * C)
+    meaning = {d: x - x.xreplace(other) for d, x in zip(changes, products, strict=True)}
+    printed = sp.Matrix(
+        [
+            lam * dR - (delta + mu) * dO - beta * dRO - alpha * dCO,
+            alpha * dCO + gamma * dRC - mu * dC,
+            beta * dRO - gamma * dRC + delta * dO - (lam + mu) * dR,
+        ]
+    )
+    factors = [2 * delta + mu, mu, 2 * lam + mu, 2 * beta, 2 * alpha, 2 * gamma]
+    sizes = [sum(map(abs, printed.diff(d))) for d in changes]
+    audit.printed(
+        by_theorem(
+            "the first bound on the norm of f(x) - f(y)",
+            "The triangle inequality: the factor of each difference is the sum of the sizes of "
+            "its coefficients in the three components.",
+            identity(printed.xreplace(meaning), MODEL.rhs - MODEL.rhs.xreplace(other), "change"),
+            identity(factors, sizes, "factor"),
+        )
+    )
+
+
 @claim("meghatria.thm-3.6:constant", at="Proof of Theorem 3.6", expect=Verdict.REFUTED)
 def test_printed_lipschitz_constant(audit):
     """k = max(2(delta + alpha) + mu, 2 gamma + mu, 2(lambda + beta) + mu) is a Lipschitz
@@ -159,6 +187,13 @@ def test_printed_lipschitz_constant(audit):
         implies(
             sum(map(abs, change)) <= k * distance, when=[*OMEGA, O1 + C1 + R1 <= 1], witness=witness
         )
+    )
+    products = beta * abs(R * O - R1 * O1) + alpha * abs(C * O - C1 * O1)
+    products += gamma * abs(R * C - R1 * C1)
+    estimate = beta * abs(R - R1) + alpha * abs(O - O1) + gamma * abs(C - C1)
+    audit.also(
+        satisfied(products > estimate, witness),
+        "The second inequality of the proof fails at the same values.",
     )
     audit.instead(
         lipschitz_bound(),
@@ -192,8 +227,9 @@ def test_e1_exists_only_under_the_condition(audit):
         by_theorem(
             "E1 is positive exactly when alpha O0 + gamma R0 > mu",
             "A positive equilibrium is E1, and C can then invade E0. Conversely, if C can invade, "
-            "a solution inside the triangle O + C + R = 1 tends neither to E0 nor to a cycle, so "
-            "by the Poincaré-Bendixson theorem there is a positive equilibrium.",
+            "no solution inside the triangle O + C + R = 1 tends to E0, so no loop returns to E0. "
+            "There is no cycle either, so by the Poincaré-Bendixson theorem the limit set of such "
+            "a solution contains another equilibrium, which is positive.",
             e1_is_the_only_endemic_state(),
             planar_dynamics(),
         ),

@@ -134,6 +134,14 @@ def test_squared_conditions(audit):
     )
 
 
+@claim("meghatria.thm-3.7-algebra:unstable", at="Proof of Theorem 3.7", expect=Verdict.HOLDS)
+def test_orderings_with_mu_smallest(audit):
+    """The first eigenvalue is positive when mu < alpha < gamma, and when mu < gamma < alpha."""
+    growth = MODEL.jacobian_at(POINT)[1, 1]
+    for low, high in ((alpha, gamma), (gamma, alpha)):
+        audit.printed(implies(growth > 0, when=[*AT_E0, mu < low, low < high]))
+
+
 @claim("meghatria.thm-3.7-algebra:last-step", at="Proof of Theorem 3.7", expect=Verdict.REFUTED)
 def test_last_step_of_the_third_case(audit):
     """For alpha < mu < gamma the condition rearranges into the printed sum of positive terms."""

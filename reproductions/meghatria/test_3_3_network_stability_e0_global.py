@@ -154,3 +154,44 @@ def test_expansion_in_g(audit):
         identity([sum_3_48, FINAL_FORM], [weighted, weighted.subs({c1: 1, c2: 1})], when=AT_E0),
         "The function that is differentiated is c1 O0 g(O/O0) + c2 R0 g(R/R0).",
     )
+
+
+def first_line(rate_of_o, rate_of_r):
+    """The proof's first expression for V', given O' and R'."""
+    return c1 * (1 - O0 / O) * rate_of_o + c2 * (1 - R0 / R) * rate_of_r
+
+
+@claim("meghatria.thm-3.8-lyapunov:centred", at="Proof of Theorem 3.8", expect=Verdict.CORRECTED)
+def test_rates_relative_to_e0(audit):
+    """Subtracting the steady-state equations turns beta R O into beta (R0 O - R0 O0) in V'."""
+
+    def centred(contact):
+        return first_line(
+            lam * (R - R0) - (delta + mu) * (O - O0) - beta * contact - alpha * C * O,
+            beta * contact + delta * (O - O0) - (lam + mu) * (R - R0) - gamma * C * R,
+        )
+
+    derived = first_line(MODEL.equations[O], MODEL.equations[R])
+    witness = MEETS_FIRST | {c1: 1, c2: 1, O: "1/2", C: "1/4", R: "1/4"}
+    audit.printed(identity(centred(R0 * O - R0 * O0), derived, "V'", when=AT_E0, witness=witness))
+    audit.correction(
+        identity(centred(R * O - R0 * O0), derived, "V'", when=AT_E0),
+        "Both brackets are R O - R0 O0, as in (3.48) and in the second article.",
+    )
+
+
+@claim("meghatria.thm-3.8-lyapunov:collected", at="Proof of Theorem 3.8", expect=Verdict.HOLDS)
+def test_terms_collected(audit):
+    """With its three terms regrouped, (3.48) is the printed sum in g, for any c1 and c2."""
+    k, contact = c1 / c2, beta * O0 * R0
+    printed = (
+        (-c1 * alpha * O0 * (1 - 1 / u) * C * u - c2 * gamma * R0 * (1 - 1 / w) * C * w)
+        + (-c2 * (1 - k) * lam * R0 * g(w) - c2 * mu * R0 * g(w) - c1 * lam * R0 * g(w / u))
+        + (-c2 * (lam + mu) * R0 * g(1 / w) - c2 * delta * O0 * g(u / w))
+        - c1 * (mu + delta) * O0 * g(u)
+        + (-c1 * (mu + delta) * O0 * g(1 / u) - c2 * contact * g(u) - c1 * contact * g(1 / u))
+        + (c1 * lam * R0 * g(1 / u) + c2 * delta * O0 * g(u) + c2 * delta * O0 * g(1 / w))
+        + ((c2 - c1) * contact * g(u * w) + c2 * contact * g(1 / w) + c1 * contact * g(w))
+    )
+    derived = first_line(MODEL.equations[O], MODEL.equations[R]).xreplace({O: u * O0, R: w * R0})
+    audit.printed(identity(printed, derived, "V'", when=AT_E0))

@@ -28,8 +28,10 @@ THEOREM_3_10 = [
     (lam * alpha + gamma * delta) * O_star < lam * mu,
     lam * mu < (gamma * mu + lam * alpha) * O_star,
 ]
-MEETS_3_10 = {O_star: "1/2", C_star: "2/5", R_star: "1/10", mu: "0.06", beta: "0.39"}
-MEETS_3_10 |= {alpha: "0.1", gamma: "0.1", lam: "0.1", delta: "0.001"}
+# The text takes E1 to exist only under (3.42), so the counterexamples respect it.
+CONDITIONS_3_42 = [alpha > gamma, gamma > mu]
+MEETS_3_10 = {O_star: "1/2", C_star: "2/5", R_star: "1/10", mu: "0.06", beta: "0.382"}
+MEETS_3_10 |= {alpha: "0.102", gamma: "0.09", lam: "0.1", delta: "0.001"}
 
 
 def printed_jacobian(A):
@@ -115,9 +117,11 @@ def test_e1_is_globally_stable(audit):
         by_theorem(
             "where E1 is positive, it attracts every solution with C(0) > 0",
             "Every limit set lies in the triangle O + C + R = 1, which has no cycle and only the "
-            "equilibria E0 and E1. C grows near E0, so no solution with C > 0 tends to E0 and no "
-            "limit set lies within the edge C = 0. By the Poincaré-Bendixson theorem each limit "
-            "set then contains E1, which is asymptotically stable.",
+            "equilibria E0 and E1. C grows near E0, so no solution with C > 0 tends to E0. Hence "
+            "no loop returns to E0, and by the Poincaré-Bendixson theorem every solution in the "
+            "triangle with C > 0 tends to E1. A limit set within the edge C = 0 would be E0 alone, "
+            "so each limit set has a point with C > 0. Being closed and invariant it contains E1, "
+            "which is asymptotically stable.",
             planar_dynamics(),
             e1_is_the_only_endemic_state(),
             stable(MODEL, STAR, when=AT_E1),
@@ -135,7 +139,9 @@ def test_printed_function_decreases(audit):
     """L = g(O/O*) + g(C/C*) + g(R/R*), with g(x) = x - 1 - ln x, never increases on the region."""
     L = g(O / O_star) + g(C / C_star) + g(R / R_star)
     witness = MEETS_3_10 | {O: "3/5", C: "1/10", R: "3/10"}
-    audit.printed(lyapunov(MODEL, L, OMEGA, when=THEOREM_3_10, witness=witness))
+    audit.printed(
+        lyapunov(MODEL, L, OMEGA, when=[*THEOREM_3_10, *CONDITIONS_3_42], witness=witness)
+    )
     weighted = O_star * g(O / O_star) + C_star * g(C / C_star) + R_star * g(R / R_star)
     audit.also(
         satisfied(MODEL.derivative(weighted) > 0, witness),
@@ -150,7 +156,9 @@ def test_printed_function_decreases(audit):
 @claim("meghatria.thm-3.10-lyapunov:sign", at="Proof of Theorem 3.10", expect=Verdict.REFUTED)
 def test_sign_of_the_coefficient(audit):
     """Under the theorem's condition, mu - beta O* > mu - alpha O* > 0."""
-    audit.printed(implies(mu - beta * O_star > 0, when=THEOREM_3_10, witness=MEETS_3_10))
+    audit.printed(
+        implies(mu - beta * O_star > 0, when=[*THEOREM_3_10, *CONDITIONS_3_42], witness=MEETS_3_10)
+    )
     audit.instead(
         implies([mu - beta * O_star < 0, beta > alpha], when=THEOREM_3_10),
         "The condition forces the opposite, mu - beta O* < 0 and beta > alpha, so the term that "
@@ -223,3 +231,39 @@ def test_expansion_in_g(audit):
         "The function that is differentiated has the weights O*, C* and R*, and in the last line "
         "1/gamma also multiplies lambda mu.",
     )
+
+
+@claim("meghatria.thm-3.10-lyapunov:collected", at="Proof of Theorem 3.10", expect=Verdict.HOLDS)
+def test_intermediate_lines(audit):
+    """The proof's first expression for L' equals the line before (3.58), and the sum in g that
+    collects the six terms, for any c1 and c2.
+    """
+    OR, OC, CR, k = O_star * R_star, O_star * C_star, C_star * R_star, c1 / c2
+    dO, dC, dR = O - O_star, C - C_star, R - R_star
+    centred = (
+        c1 * (1 - O_star / O)
+        * (lam * dR - (delta + mu) * dO - beta * (O * R - OR) - alpha * (O * C - OC))
+        + (alpha * dO + gamma * dR) * dC
+        + c2 * (1 - R_star / R)
+        * (beta * (O * R - OR) + delta * dO - (lam + mu) * dR - gamma * (C * R - CR))
+    )  # fmt: skip
+    collected = (
+        -mu * c1 * O_star * g(u) - c2 * beta * OR * g(u) - 1 / c1 * c1 * alpha * OC * g(u)
+        + c2 * delta * O_star * (1 - k) * g(u) - c2 * delta * O_star * g(u / w)
+        - c1 * alpha * OC * g(1 / u)
+        - c2 * gamma * CR * g(1 / w) + c2 * beta * OR * (1 - k) * g(w * u)
+        - k * lam * R_star * c2 * g(w / u)
+        - c1 * alpha * OC * (1 - 1 / c1) * g(v * u)
+        + C_star * (alpha * O_star * (c1 - 1) + gamma * R_star * (c2 - 1)) * g(v)
+        - c2 * gamma * CR * (1 - 1 / c2) * g(w * v) - lam * R_star * c2 * (1 - k) * g(w)
+        - gamma * CR * g(w)
+        - c1 * beta * OR * g(1 / u) - c2 * delta * O_star * k * g(1 / u)
+        - (c2 * mu - c1 * beta * O_star) * R_star * g(w)
+        - c2 * (mu - beta * O_star) * R_star * g(1 / w) + c2 * delta * O_star * g(1 / w)
+        - c2 * R_star * lam * g(1 / w)
+        + c1 * lam * R_star * g(1 / u) - mu * c1 * O_star * g(1 / u)
+    )  # fmt: skip
+    rows = zip((c1, 1, c2), STAR, MODEL.states, strict=True)
+    first = sum(weight * (1 - star / x) * MODEL.equations[x] for weight, star, x in rows)
+    scaled = first.xreplace({O: u * O_star, C: v * C_star, R: w * R_star})
+    audit.printed(identity([centred, collected], [first, scaled], "L'", when=AT_E1))

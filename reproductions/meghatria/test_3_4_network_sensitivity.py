@@ -117,3 +117,8 @@ def test_opposite_effects(audit):
         ),
         "That is so except for delta, which lowers both O and C, as Table 3.2 shows.",
     )
+    alike = sp.Gt(of_o[alpha] * of_r[alpha], 0, evaluate=False)
+    audit.also(
+        satisfied(alike, AT_E1.parameters).worded("alpha moves O and R in the same direction"),
+        "Read as saying that O and R move opposite to each other, the sentence fails for alpha.",
+    )

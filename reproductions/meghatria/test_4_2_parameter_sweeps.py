@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from models.obesity_complications import MODEL, C, D, G, delta, rho
 from reproductions.audit import Verdict, claim
-from reproductions.audit.checks import all_of, digits
+from reproductions.audit.checks import all_of, digits, identity
 from reproductions.meghatria.sweep_scenarios import NETWORK_VALUES, STATEMENTS, closest, readings
 
 NO_BASE = "The values of the other parameters."
@@ -51,6 +52,20 @@ def test_varying_delta(audit):
 def test_varying_rho(audit):
     """10% more rho divides D by over 100, raises O by 10%, doubles C and lowers G by 8%."""
     reconstruct(audit, "4.7", "The values of rho and of the other parameters, and the time.")
+
+
+@claim("meghatria.captions-4.6-4.7", at="Figures 4.6 and 4.7", expect=Verdict.CORRECTED)
+def test_captions_name_the_rates_of_the_text(audit):
+    """Figure 4.6 varies rho, the rate at which diabetics develop heart disease, and Figure 4.7
+    varies delta, the rate at which heart patients develop diabetes."""
+    # The text reads Figure 4.6 as a faster passage from C to G, and Figure 4.7 as one from D.
+    discussed = {"Figure 4.6": MODEL.equations[G].diff(C), "Figure 4.7": MODEL.equations[G].diff(D)}
+    audit.printed(identity({"Figure 4.6": rho, "Figure 4.7": delta}, discussed))
+    audit.correction(
+        identity({"Figure 4.6": delta, "Figure 4.7": rho}, discussed),
+        "The captions are exchanged with respect to the text. The first article's Figures 7 and 8 "
+        "have them in the text's order.",
+    )
 
 
 @claim("meghatria.fig-4.10", at="Figure 4.10", expect=Verdict.UNDETERMINED)

@@ -3,9 +3,9 @@
 import sympy as sp
 
 from models.core import equilibria, symbols
-from models.obesity_network import alpha, beta, delta, gamma, lam, mu
+from models.obesity_network import MODEL, C, O, R, alpha, beta, delta, gamma, lam, mu
 from reproductions.audit import Verdict, claim
-from reproductions.audit.checks import all_of, digits, implies, satisfied, settles_at
+from reproductions.audit.checks import all_of, digits, identity, implies, satisfied, settles_at
 from reproductions.meghatria.obesity_scenarios import NETWORK
 
 WEEKS_PER_YEAR = sp.Rational(36525, 700)
@@ -16,6 +16,21 @@ def tends_to_stable_state(model, limit):
     return all_of(
         digits(limit, list(state.values()), "stable equilibrium", at=model.parameters),
         settles_at(model, limit),
+    )
+
+
+@claim("meghatria.m2-contact-terms", at="Chapter 4, 0.3", expect=Verdict.CORRECTED)
+def test_contact_terms(audit):
+    """beta, alpha and gamma enter the model in beta R O/N, alpha C O/N and gamma R O/N."""
+    (N,) = symbols("N")
+    shares = {x: x / N for x in MODEL.states}
+    gaining = {beta: R, alpha: C, gamma: C}
+    terms = {p: N * p * MODEL.equations[x].diff(p).xreplace(shares) for p, x in gaining.items()}
+    printed = {beta: beta * R / N * O, alpha: alpha * C / N * O, gamma: gamma * R / N * O}
+    audit.printed(identity(printed, terms))
+    audit.correction(
+        identity(printed | {gamma: gamma * R / N * C}, terms),
+        "The last term is gamma R C/N, as in (3.32) and in the second article.",
     )
 
 
