@@ -1,5 +1,6 @@
-"""General introduction: Ross's model."""
+"""General introduction: the models of Ross, and of Kermack and McKendrick."""
 
+from models.core import symbols
 from models.ross_macdonald import MODEL, a, b1, b2, gamma, m, mu, x, y
 from reproductions.audit import Verdict, claim
 from reproductions.audit.checks import identity
@@ -21,3 +22,15 @@ def test_ross_model(audit):
     audit.correction(
         identity(system(x), ROSS), "Mosquitoes are infected by people: y' has alpha b2 x (1 - y)."
     )
+
+
+@claim("belhadji.sir-population", at="General introduction", expect=Verdict.HOLDS)
+def test_kermack_mckendrick_population(audit):
+    """In the printed model of Kermack and McKendrick, the population N = S + I + R is fixed."""
+    S, infected, N, beta = symbols("S I N beta")
+    rates = [
+        -beta * S * infected / N,
+        beta * S * infected / N - gamma * infected,
+        gamma * infected,
+    ]
+    audit.printed(identity(0, sum(rates), "N'"))

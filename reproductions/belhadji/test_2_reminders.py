@@ -91,10 +91,29 @@ def test_positivity_criterion(audit):
     audit.correction(positive(model), "The start must be non-negative too.")
 
 
+@claim("belhadji.hadamard", at="Proposition 2", expect=Verdict.HOLDS)
+def test_hadamard_lemma(audit):
+    """If g is of class C^k and g(x*) = 0, then g(x) = A(x) (x - x*) for a matrix A of class
+    C^(k-1) (checked, row by row, on all cubic polynomials in two variables)."""
+    point, zero = matrix("x", 2, 1), matrix("z", 2, 1)
+    powers = [(i, j) for i in range(4) for j in range(4 - i)]
+    weights = matrix("c", 1, len(powers))
+    cubic = weights.dot([point[0] ** i * point[1] ** j for i, j in powers])
+    g = cubic - cubic.xreplace(dict(zip(point, zero, strict=True)))
+    segment = dict(zip(point, zero + k * (point - zero), strict=True))
+    # The mean of the gradient over the segment from x* to x: a polynomial, so of every class.
+    A = [sp.Poly(g.diff(entry).xreplace(segment), k).integrate().eval(1) for entry in point]
+    audit.printed(
+        identity(g, (point - zero).dot(A), "g", real=[*point, *zero, *weights]).worded(
+            "g(x) = A(x) (x - x*), where A is the mean of the gradient between x* and x"
+        )
+    )
+
+
 @claim("belhadji.lasalle", at="Theorem 2 of chapter 2", expect=Verdict.CORRECTED)
 def test_invariance_principle_on_an_open_set(audit):
     """If V' <= 0 on an open, positively invariant set, every bounded solution in it tends to the
-    largest invariant subset L of the points of that set where V' = 0."""
+    largest invariant subset L = {x0} of the points of that set where V' = 0."""
     model = System("logistic", {x: x * (1 - x**2)}, {}, {x: 0.5})
     rate, V = model.equations[x], -(x**2)
     finding = contradicted_by(
@@ -118,6 +137,7 @@ def test_invariance_principle_on_an_open_set(audit):
         "The solution must stay in a compact subset, as it does in the closed tetrahedron of "
         "chapter 4. On the example's closed interval, L contains the true limit 1.",
     )
+    audit.note("L = {x0} is read as a hypothesis, which the example meets.")
 
 
 @claim("belhadji.metzler", at="Theorem 3", expect=Verdict.HOLDS)

@@ -2,7 +2,7 @@
 
 from models.sabr import MODEL, REDUCED, a, alpha, b, chi, gamma1, gamma2, m1, m2, mu, nu, r, s, xi
 from reproductions.audit import Verdict, claim
-from reproductions.audit.checks import by_theorem, identity, positive
+from reproductions.audit.checks import by_theorem, identity, implies, positive
 from reproductions.belhadji.sabr_analysis import omega_is_invariant
 
 
@@ -41,10 +41,13 @@ def test_rates_of_empty_classes(audit):
 @claim("belhadji.sabr-face-products:1-and-3", at="Section 4.1, faces 1 and 3", expect=Verdict.HOLDS)
 def test_faces_one_and_three(audit):
     """The inward flux is m1 (1 - b - r) on a = 0, and a (gamma1 - xi) + b (gamma2 - xi) + xi on
-    r = 0."""
+    r = 0, where a (1 - h) + b (1 - k) <= 1 with h = gamma1/xi and k = gamma2/xi."""
+    margin = 1 - a * (1 - gamma1 / xi) - b * (1 - gamma2 / xi)
     audit.printed(
         identity(m1 * (1 - b - r), flux((1, 0, 0), {a: 0}), "flux"),
         identity(a * (gamma1 - xi) + b * (gamma2 - xi) + xi, flux((0, 0, 1), {r: 0}), "flux"),
+        identity(margin, flux((0, 0, 1), {r: 0}) / xi, "flux/xi"),
+        implies(margin >= 0, when=[a + b <= 1], nonnegative=[a, b]),
     )
 
 

@@ -80,6 +80,14 @@ def test_minima_of_g(audit):
         "No single left end of the interval gives both numbers: the first needs chi < 7.1e-6, and "
         "the second chi > 4.8e-5.",
     )
+    lowest = [FIGURES[number].model.exact_parameters[mu] for number in ("4.1", "4.2")]
+    audit.also(
+        all_of(
+            implies(curves[0] > sp.Rational("5.0865e-6"), when=[chi >= lowest[0]]),
+            implies(curves[1] > sp.Rational("7.0860e-12"), when=[chi >= lowest[1]]),
+        ),
+        "Nor are they the minima over the model's own range, chi >= mu: there G stays above both.",
+    )
     audit.note("The text does not say over which interval, or to what tolerance, G was minimised.")
 
 

@@ -207,6 +207,10 @@ def test_figure_4_13(audit):
         "The printed point is a saddle: anorexia grows near it, so no start with a > 0 tends to "
         "it.",
     )
+    audit.note(
+        "The text gives no start and speaks of 'the trajectories', so it is read for a general "
+        "one. A figure drawn from a(0) = 0 would show the printed point."
+    )
     audit.assume(**START)
 
 

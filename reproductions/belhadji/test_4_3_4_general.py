@@ -179,8 +179,9 @@ def test_hyperbolas_meet_three_times(audit):
     )
     finding = contradicted_by(
         "system (4.4) has three real equilibria",
-        "s determines a and b, and solves a cubic. Here its discriminant is negative, so there is "
-        "one real equilibrium.",
+        "No equilibrium has s = 1/Ra or s = 1/Rb. Any other s determines a and b, and solves a "
+        "cubic. Here its discriminant is negative, so there is one real equilibrium.",
+        implies(RATE[a].xreplace({r: 1 - 1 / Ra - a - b}) > 0, real=[a, b]),
         satisfied(discriminant < 0, values).worded("the cubic's discriminant is negative"),
         satisfied([IN_MODEL, sp.Ne((m2 * s + alpha * A).xreplace({s: 1 / Rb}), 0)], values),
         values=values,
@@ -192,6 +193,12 @@ def test_hyperbolas_meet_three_times(audit):
     audit.instead(
         implies(sp.Ne(cubic.coeff_monomial(s**3), 0)),
         "The equilibria are the roots of a cubic in s, two of which can be complex.",
+    )
+    along = {a: a + s * (gamma2 + chi), b: b - s * (gamma1 + chi)}
+    bends = [on_the_r_nullcline(state).xreplace(along).diff(s, 2) for state in (a, b)]
+    audit.also(
+        identity([0, 0], bends, "quadratic part along the common direction"),
+        "The hyperbolas do have parallel asymptotes, which makes three points the most they share.",
     )
 
 

@@ -51,6 +51,25 @@ def test_system_of_prevalences(audit):
     )
 
 
+@claim("belhadji.table-5.1", at="Table 5.1", expect=Verdict.HOLDS)
+def test_meanings_of_the_parameters(audit):
+    """alpha moves people into B1, gamma from B1 to B2, rho and delta from B2 into treatment, and
+    phi back to B2; mu is the mortality per head. alpha and delta act through peers."""
+    moves = {
+        alpha: (x, y1, y1 + y2),
+        gamma: (y1, y2, 1),
+        rho: (y2, z, 1),
+        delta: (y2, z, z),
+        phi: (z, y2, 1),
+    }
+    printed = {mu: [1 - x, -y1, -y2, -z]}
+    for rate, (source, target, peers) in moves.items():
+        change = {source: -source * peers, target: source * peers}
+        printed[rate] = [change.get(state, 0) for state in MODEL.states]
+    audit.printed(identity(printed, {rate: list(MODEL.rhs.diff(rate)) for rate in printed}))
+    audit.note("The table's sigma enters only through alpha, by a function that is not given.")
+
+
 @claim("belhadji.staged-invariant:prop-6", at="Proposition 6", expect=Verdict.HOLDS)
 def test_solutions_exist_and_are_unique(audit):
     """Each start in Sigma has a unique maximal solution, because the field is of class C1."""

@@ -104,7 +104,7 @@ def test_peer_pressure_outweighs_relapse(audit):
     audit.note("The text gives no measure; this reads it as the sensitivity indices of R0.")
 
 
-@claim("belhadji.staged-sim-rho:raised", at="Section 5.3, rho", expect=Verdict.REFUTED)
+@claim("belhadji.staged-sim-rho:raised", at="Section 5.3, rho", expect=Verdict.UNDETERMINED)
 def test_higher_rho_fills_treatment(audit):
     """Raising rho from 0.083 to 0.8 puts more people in treatment."""
     _assume_the_rest(audit)
@@ -116,15 +116,17 @@ def test_higher_rho_fills_treatment(audit):
         print(raised, baseline)
         assert (raised < baseline).all()
     """
-    audit.printed(
+    audit.reconstruction(
         _larger("rho = 0.8", BASELINE, z)
         .worded("z is larger with rho = 0.8 than with rho = 0.083")
-        .shown_by(snippet=ode_snippet(raised, body), run=Run(raised, UNTIL))
+        .shown_by(snippet=ode_snippet(raised, body), run=Run(raised, UNTIL)),
+        missing="The time span of the figure. The statement is true over eight years, which "
+        "covers the three of Remark 2, and false from the ninth year on and at rest.",
     )
     ahead = _path("rho = 0.8", z) > _path(BASELINE, z)
     high, low = (_path(name, z) / _path(name, y1, y2, z) for name in ("rho = 0.8", BASELINE))
     peak, level = _path("rho = 0.8", z).max(), _rest(BASELINE)["z"]
-    audit.instead(
+    audit.also(
         observed(
             "z is larger up to t = 8 and smaller from t = 9; z/(y1 + y2 + z) is larger throughout",
             ahead[TIMES <= 8].all() and not ahead[TIMES >= 9].any() and (high > low).all(),
@@ -135,7 +137,6 @@ def test_higher_rho_fills_treatment(audit):
         "More people are in treatment for the first eight years only, and fewer from the ninth "
         "on, because treatment curbs the spread. What stays larger is the treated share of cases.",
     )
-    audit.note("The figure's time span is not known. Over three years the statement is true.")
 
 
 @claim("belhadji.staged-sim-rho:lowered", at="Section 5.3, rho", expect=Verdict.HOLDS)

@@ -1,0 +1,50 @@
+"""Chapter 1: quoted statistics. Only their arithmetic is checked, not their sources."""
+
+import sympy as sp
+
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import all_of, digits, observed
+
+SYMPTOMS = {
+    "weakness": "83.6",
+    "bloating": "75.2",
+    "puffy cheeks": "50.1",
+    "dental problems": "36.5",
+    "calluses": "27.4",
+}
+
+
+def shares_of(women, symptoms):
+    """Each percentage against the whole number of women that comes closest to it."""
+    printed = {name: SYMPTOMS[name] for name in symptoms}
+    counts = {name: round(sp.Rational(share) * women / 100) for name, share in printed.items()}
+    closest = {name: sp.Rational(100 * count, women) for name, count in counts.items()}
+    return digits(printed, closest, at={"women": women})
+
+
+@claim("belhadji.symptom-shares", at="Section 1.2, symptoms", expect=Verdict.UNDETERMINED)
+def test_symptom_shares(audit):
+    """In a study of 275 women, five symptoms had the frequencies 83.6%, 75.2%, 50.1%, 36.5% and
+    27.4% (checked only as shares of a whole number of women)."""
+    audit.reconstruction(
+        shares_of(275, SYMPTOMS),
+        missing="The number of women who answered for each symptom. No count out of 275 rounds or "
+        "truncates to 36.5% or to 27.4%.",
+    )
+    audit.also(
+        all_of(
+            shares_of(275, ["weakness", "bloating", "puffy cheeks"]),
+            shares_of(274, ["dental problems", "calluses"]),
+        ),
+        "One missing answer would explain both: they are 100 and 75 out of 274.",
+    )
+
+
+@claim("belhadji.outcome-shares", at="Section 1.2, treatment", expect=Verdict.HOLDS)
+def test_outcome_shares(audit):
+    """Ten years after diagnosis, half recover fully, a third partly, and 10 to 20% still have
+    symptoms (checked only in that the three shares can add up to 1)."""
+    rest = 100 * (1 - sp.Rational(1, 2) - sp.Rational(1, 3))
+    audit.printed(
+        observed("the rest is 10 to 20%", bool(10 <= rest <= 20), f"it is {float(rest):.1f}%")
+    )

@@ -1,0 +1,117 @@
+"""Chapter 3: survival, and steps in the proofs. Its theorems are in test_2_reminders.py."""
+
+import sympy as sp
+
+from models.core import TIME, System, next_generation, symbols
+from models.sabr import MODEL, a, b, m1, m2
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    all_of,
+    by_theorem,
+    contradicted_by,
+    equivalent,
+    identity,
+    implies,
+    stable,
+    unstable,
+)
+
+x, h, k, beta = symbols("x h k beta")
+
+
+@claim("belhadji.survival", at="Section 3.1", expect=Verdict.HOLDS)
+def test_survival(audit):
+    """The chance to survive to an age is exp(-integral of the mortality up to that age) (checked
+    for every mortality that is quadratic in age)."""
+    mortality = sum(c * TIME**n for n, c in enumerate(symbols("c0 c1 c2")))
+    printed = sp.exp(-sp.integrate(mortality.subs(TIME, x), (x, 0, TIME)))
+    audit.printed(
+        identity([printed.diff(TIME), printed.subs(TIME, 0)], [-mortality * printed, 1], "F', F(0)")
+    )
+
+
+@claim("belhadji.varga:transfers", at="Proof 1, in chapter 3", expect=Verdict.CORRECTED)
+def test_transfers_of_an_empty_class(audit):
+    """For infected classes i and j that differ, (H2) gives V_i(x0 + h e_j) = 0 (checked on (4.2)
+    without media)."""
+    found = next_generation(MODEL.specialised("sabr-without-media", {m1: 0, m2: 0}))
+
+    def transfers(i, j):
+        net = found.model.equations[i] - found.new_infections[i]
+        return net.xreplace(found.disease_free | {j: h})
+
+    both = [transfers(a, b), transfers(b, a)]
+    audit.printed(identity([0, 0], both, "V_i(x0 + h e_j)", when=[h < 1]))
+    audit.correction(
+        implies([net >= 0 for net in both]),
+        "(H2) makes only the outflow V_i^- vanish. So V_i >= 0 there, which is what the next line "
+        "uses.",
+    )
+
+
+@claim("belhadji.varga:necessity", at="Proof 2, in chapter 3", expect=Verdict.CORRECTED)
+def test_r0_below_one_is_necessary(audit):
+    """R0 < 1 is necessary and sufficient for the disease-free state to be locally asymptotically
+    stable (checked on x' = beta x - k x - x^3, where R0 = beta/k)."""
+    new, outflow = beta * x, k * x + x**3
+    model = System("cubic-outflow", {x: new - outflow}, {beta: 1, k: 1}, {x: 0.5})
+    r0 = (new.diff(x) / outflow.diff(x)).subs(x, 0)
+    at_threshold = by_theorem(
+        "0 is asymptotically stable when R0 = 1",
+        "x^2 is a strict Lyapunov function, on both sides of 0.",
+        implies(model.derivative(x**2) < 0, when=[sp.Eq(r0, 1), sp.Ne(x, 0)], real=[x]),
+    )
+    audit.printed(
+        contradicted_by(
+            "asymptotic stability needs R0 < 1",
+            "New infections beta x and the outflow k x + x^3 meet (H1) to (H5), yet 0 is "
+            "asymptotically stable at R0 = 1.",
+            implies([new > 0, outflow > 0, outflow.diff(x).subs(x, 0) > 0]),
+            identity([0, 0], [new.subs(x, 0), outflow.subs(x, 0)], "flows at 0"),
+            at_threshold,
+            values={beta: 1, k: 1},
+        )
+    )
+    audit.correction(
+        all_of(stable(model, [0], when=[r0 < 1]), unstable(model, [0], when=[r0 > 1])),
+        "R0 < 1 is sufficient and R0 <= 1 is necessary, as the theorem itself says. At R0 = 1 the "
+        "linearisation decides nothing.",
+    )
+
+
+@claim("belhadji.varga:integral", at="Proof 1, in chapter 3", expect=Verdict.HOLDS)
+def test_inverse_as_an_integral(audit):
+    """For a stable Metzler matrix V, exp(t V) is non-negative and its integral over t >= 0 is
+    -V^-1 (checked on the lower triangular V of order 2 whose diagonal falls)."""
+    V = sp.Matrix([[-k, 0], [beta, -k - h]])
+    flow = (V * TIME).exp().expand()
+    # For t >= 0 both exponentials lie in (0, 1].
+    u, w = symbols("u w")
+    entries = flow.xreplace({sp.exp(-k * TIME): u, sp.exp(-h * TIME): w})
+
+    def integral(entry):
+        """Term by term: c exp(-r t) has the integral c/r."""
+        terms = sp.Add.make_args(entry) if entry != 0 else ()
+        return sum(-(term**2 / term.diff(TIME)).subs(TIME, 0) for term in terms)
+
+    audit.printed(
+        implies([entry >= 0 for entry in entries], when=[u <= 1, w <= 1]).worded("exp(t V) >= 0"),
+        identity(-V.inv(), flow.applyfunc(integral), "integral"),
+    )
+
+
+@claim("belhadji.varga:critical", at="Proof 2, in chapter 3", expect=Verdict.HOLDS)
+def test_critical_case(audit):
+    """The largest real part of an eigenvalue of V + F is 0 exactly when rho(-F V^-1) = 1 (checked
+    for all F > 0 and all stable Metzler V of order 2 with no zero entry)."""
+    F = sp.Matrix(2, 2, symbols("f11 f12 f21 f22"))
+    v11, v12, v21, v22 = symbols("v11 v12 v21 v22")
+    V = sp.Matrix([[-v11, v12], [v21, -v22]])
+
+    def largest_eigenvalue_is(value, matrix):
+        # Both eigenvalues are real, as the entries off the diagonal are positive.
+        shifted = matrix - value * sp.eye(2)
+        return [sp.Eq(sp.cancel(shifted.det()), 0), shifted.trace() <= 0]
+
+    abscissa, radius = largest_eigenvalue_is(0, V + F), largest_eigenvalue_is(1, -F * V.inv())
+    audit.printed(equivalent(abscissa, radius, when=[V.det() > 0]))
