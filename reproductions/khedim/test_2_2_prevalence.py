@@ -71,7 +71,7 @@ def test_relative_risks_of_death(audit):
     )
 
 
-@claim("khedim.bulimia-shares", at="Sections 2.3.2 and 2.3.6", expect=Verdict.REFUTED)
+@claim("khedim.bulimia-shares", at="Sections 2.3.2 and 2.3.6", expect=Verdict.UNDETERMINED)
 def test_bulimia_among_the_obese(audit):
     """Bulimia affects 1 to 1.5% of the world, and also 30 to 50% of the obese, who are 10.8% of
     men and 14.9% of women.
@@ -82,11 +82,14 @@ def test_bulimia_among_the_obese(audit):
     # Each figure is at the end of its range that favours the text.
     kindest = {bulimic: "0.015", share: "0.3", obese: lowest, adults: "1/2"}
     contained = share * obese * adults <= bulimic
-    audit.printed(satisfied(contained, kindest))
+    audit.reconstruction(
+        satisfied(contained, kindest),
+        missing="The population that each figure refers to. They are given as approximate, and "
+        "for one population they miss each other only narrowly.",
+    )
     bounds = [1000 * bulimic <= 15, obese >= lowest, 2 * adults >= 1]
-    audit.instead(
+    audit.also(
         implies(100 * share < 28, when=[contained, *bounds]),
-        "The figures cannot describe one population under one definition: by the other two, "
-        "under 28% of the obese are bulimic.",
+        "By the other two figures, under 28% of the obese are bulimic.",
     )
     audit.note("The text takes them from three sources. The model uses none of them.")

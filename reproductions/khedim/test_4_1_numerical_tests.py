@@ -10,7 +10,7 @@ from models.core import symbols
 from models.core.fractional import solve, with_order
 from models.core.fractional.powers import caputo
 from reproductions.audit import Verdict, claim
-from reproductions.audit.checks import by_theorem, digits, identity, observed
+from reproductions.audit.checks import all_of, by_theorem, digits, identity, observed
 from reproductions.audit.effort import effort
 from reproductions.khedim.calculus import alpha, same, t
 from reproductions.khedim.exponents import RANGE, fits
@@ -219,23 +219,27 @@ def test_errors_of_example_2_fall(audit):
     audit.printed(digits({"E_U": "0.0061", "E_V": "0.0191"}, last))
 
 
-@claim("khedim.figs-4.2-4.3", at="Figures 4.2 and 4.3", expect=Verdict.HOLDS)
+@claim("khedim.figs-4.2-4.3", at="Figures 4.2 and 4.3", expect=Verdict.UNDETERMINED)
 def test_curves_of_example_2_agree(audit):
     """On Example 2 the computed U and V agree with the exact ones, for each alpha."""
-    steps = 800
-    audit.assume(**EXPONENTS, N=steps, legible_share_of_range=LEGIBLE)
-    for order in ORDERS:
+
+    def agreement(order, steps):
         # Newton's method solves the same equations as DQLT. Both exact curves have range 1.
         path = solve(with_order(coupled_powers.MODEL, order), 1, steps=steps, method="grunwald")
         gap = np.abs(path.values - example_2_exact(path.times)).max()
-        audit.printed(
-            observed(f"at order {order}, the gap is too small to read", gap < LEGIBLE, f"{gap:.3f}")
+        return observed(
+            f"at order {order}, the gap is too small to read", gap < LEGIBLE, f"{gap:.3f}"
         )
-    coarse = error_2("V", 0.5, 170)
+
+    audit.assume(**EXPONENTS, N=170, legible_share_of_range=LEGIBLE)
+    audit.reconstruction(
+        all_of(*(agreement(order, 170) for order in ORDERS)),
+        missing="The figures' N and orders. On the finest grid of the tables, the curves of the "
+        "lowest orders differ visibly.",
+    )
     audit.also(
-        observed("at order 0.5 and N = 170 the gap is legible", coarse > LEGIBLE, f"{coarse:.3f}"),
-        "The text does not give the figures' N. On the finest grid of the tables, the curves of "
-        f"order 0.5 still differ by {coarse:.0%} of their range.",
+        all_of(*(agreement(order, 800) for order in ORDERS)),
+        "At N = 800 they agree at every order.",
     )
 
 
