@@ -2,18 +2,56 @@
 
 import sympy as sp
 
-from models import seir, sir
+from models import malaria, seir, sir
 from models.core import System, next_generation, symbols
 from models.seir import E, I, S, alpha, beta, k
 from models.sir import delta
 from reproductions.audit import Verdict, claim
-from reproductions.audit.checks import all_of, equilibrium, identity, positive, stable, unstable
+from reproductions.audit.checks import (
+    all_of,
+    equilibrium,
+    identity,
+    implies,
+    positive,
+    stable,
+    unstable,
+)
+from reproductions.berhoune.malaria_derived import split as malaria_split
+from reproductions.berhoune.malaria_formulas import P0, PROPORTIONS
 
 N, r = symbols("N r")
 
 
 def seir_split():
     return next_generation(seir.MODEL, disease_free=(N, 0, 0, 0))
+
+
+@claim("berhoune.lemma-1", at="Lemma 1", expect=Verdict.HOLDS)
+def test_block_structure(audit):
+    """At a disease-free equilibrium, neither new infections nor the transfers of infected classes
+    have a slope in an uninfected class, F is non-negative, and V is a Metzler matrix. Tested on
+    the SEIR model (3.6) and the malaria model (5.1)."""
+    cases = [
+        (seir.MODEL, seir_split(), (N, 0, 0, 0), []),
+        (malaria.MODEL, malaria_split(), P0, PROPORTIONS),
+    ]
+    for model, split, state, when in cases:
+        healthy = [x for x in model.states if x not in model.infected]
+        new = sp.Matrix([split.new_infections[x] for x in model.infected])
+        transfers = sp.Matrix([model.equations[x] for x in model.infected]) - new
+        across, F, V = (
+            rates.jacobian(classes).xreplace(model.point(state))
+            for rates, classes in (
+                (new.col_join(transfers), healthy),
+                (new, model.infected),
+                (transfers, model.infected),
+            )
+        )
+        signed = [*F.values(), *(entry for (i, j), entry in V.todok().items() if i != j)]
+        audit.printed(
+            identity(sp.zeros(*across.shape), across, f"{model.title}: slope"),
+            implies([entry >= 0 for entry in signed], when=when),
+        )
 
 
 @claim("berhoune.thm-1", at="Theorem 1", expect=Verdict.CORRECTED)

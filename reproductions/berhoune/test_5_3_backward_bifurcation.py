@@ -243,6 +243,8 @@ def test_condition_for_a_backward_bifurcation(audit):
     model = MODEL.with_values({rho: 10, sigma: 0.3, delta_h: 1e-4})
     values = model.exact_parameters
     values[beta_h] = manifold().critical.xreplace(values)
+    but_beta_h = {name: value for name, value in values.items() if name != beta_h}
+    bending = [q.xreplace(but_beta_h).diff(beta_h, 2) for q in quartic()]
     just_below = {beta_h: 0.99 * float(values[beta_h]), S_h: 4000, I_h: 3000, A_h: 3000}
     audit.printed(
         contradicted_by(
@@ -254,6 +256,7 @@ def test_condition_for_a_backward_bifurcation(audit):
             satisfied(rho > at_threshold(THRESHOLD), values).worded("(5.13) holds"),
             satisfied([manifold().a < 0, manifold().b > 0], values).worded("a < 0 and b > 0"),
             zero_is_simple(),
+            identity([0] * 5, bending, "second derivative of Q in beta_h"),
             *(
                 satisfied([q > 0 for q in quartic()[:4]], values | {beta_h: end}).worded(
                     f"Q1 to Q4 are positive at beta_h = {float(end):.4g}"

@@ -43,4 +43,7 @@ def test_signs_of_a_and_b_decide(audit):
             *premises,
         )
     )
-    audit.note("The printed |phi| < 1 is read as |phi| small.")
+    audit.assume(
+        v="scaled so that v . w = 1; the text leaves its sign, and so those of a and b, open",
+        phi="small, where the text has |phi| < 1",
+    )

@@ -138,7 +138,7 @@ def test_linearisation(audit):
     )
 
 
-@claim("seir.lyapunov-global", at="Remark 1.4.1", expect=Verdict.REFUTED)
+@claim("seir.lyapunov-global", at="Remark 1.4.1", expect=Verdict.CORRECTED)
 def test_strict_lyapunov_function(audit):
     """If V is positive definite and V' < 0 away from the origin, the origin is globally
     asymptotically stable."""
@@ -159,7 +159,7 @@ def test_strict_lyapunov_function(audit):
             values=system.initial,
         ).shown_by(snippet=ode_snippet(system, body), run=Run(system, 10))
     )
-    audit.instead(
+    audit.correction(
         by_theorem(
             "the origin is globally asymptotically stable if V also tends to infinity with |x|",
             "this is the Barbashin-Krasovskii theorem, and the counterexample does not meet it",

@@ -81,6 +81,21 @@ def test_nothing_leaves_an_empty_class(audit):
     )
 
 
+@claim("seir.next-generation:blocks", at="Section 2.4.2.3", expect=Verdict.CORRECTED)
+def test_block_of_new_infections(audit):
+    """With the uninfected classes first, DF has the block g at its upper left and zeros elsewhere.
+    Tested on system (2.1)."""
+    order, g = [S, R, E, I], generation().F
+    new = sp.Matrix([generation().new_infections.get(x, 0) for x in order])
+    derived = new.jacobian(order).xreplace(disease_free())
+    audit.printed(identity(sp.diag(g, sp.zeros(2)), derived, "DF", when=PROPORTIONS))
+    audit.correction(
+        identity(sp.diag(sp.zeros(2), g), derived, "DF"),
+        "The printed blocks are those for the infected classes first; in the stated order, g is "
+        "at the lower right.",
+    )
+
+
 @claim("seir.dfe", at="Proposition 2.4.1", expect=Verdict.CORRECTED)
 def test_disease_free_state(audit):
     """The disease-free equilibrium is (S0, 0, 0, 0), with S0 = Lambda/(delta a + mu)."""

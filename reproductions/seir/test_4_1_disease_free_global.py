@@ -23,6 +23,7 @@ from reproductions.audit import Verdict, claim
 from reproductions.audit.checks import (
     all_of,
     by_theorem,
+    contradicted_by,
     identity,
     implies,
     invariant,
@@ -133,6 +134,24 @@ def test_remainder_is_non_negative(audit):
         ),
         "Delta lets S reach Lambda/mu, which exceeds S0. G^ is non-negative on the smaller "
         "invariant region S <= S0, so the argument covers the solutions that start there.",
+    )
+
+
+@claim("seir.castillo-chavez:strict", at="Proof of Lemma 4.1.1", expect=Verdict.CORRECTED)
+def test_remainder_is_strictly_positive(audit):
+    """System (3.1) meets (H2) of Theorem 9, which asks that both entries of G^ be above 0."""
+    audit.printed(
+        contradicted_by(
+            "the second entry of G^ is above 0",
+            "the equation of I is linear, so that entry is 0 everywhere",
+            identity(0, remainder()[1], "the second entry of G^"),
+            values=VALUES | {lam: 1, S: 1, E: 1, I: 1},
+        )
+    )
+    audit.correction(
+        implies(remainder()[0] >= 0, when=[*PROPORTIONS, S <= S0], nonnegative=SEI.states),
+        "(H2) should ask only that the entries be at least 0, as Theorem 8 does. That holds where "
+        "S <= S0.",
     )
 
 

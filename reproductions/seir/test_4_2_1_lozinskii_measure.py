@@ -34,7 +34,7 @@ def quotients(matrix):
 @claim("seir.lozinskii-norms:sum-and-maximum", at="Section 4.2.1, table", expect=Verdict.HOLDS)
 def test_measures_for_the_sum_and_maximum_norms(audit):
     """mu(M) is the largest m_jj + sum of |m_ij| over i != j for the 1-norm, and the same by rows
-    for the maximum norm."""
+    for the maximum norm. Tested on 3 by 3 matrices."""
     columns = [M[j, j] + sum(abs(M[i, j]) for i in others(j)) for j in range(3)]
     rows = [M[i, i] + sum(abs(M[i, j]) for j in others(i)) for i in range(3)]
     audit.printed(
@@ -90,7 +90,7 @@ def test_measure_for_the_euclidean_norm(audit):
 @claim("seir.lozinskii-norms:growth", at="Definition 4.2.1", expect=Verdict.HOLDS)
 def test_growth_bound(audit):
     """Solutions of x' = A(t) x obey D+|x| <= mu(A) |x|, so |x(t)| <= |x(0)| exp of the integral
-    of mu(A)."""
+    of mu(A). Tested for the 2-norm in the plane."""
     vector = sp.Matrix([x, y])
     measure = lozinskii_measure(PLANAR, 2)
     gap = measure * sp.eye(2) - (PLANAR + PLANAR.T) / 2

@@ -14,6 +14,7 @@ from models.seir_vaccination import (
     MODEL,
     E,
     I,
+    Lambda,
     R,
     S,
     a,
@@ -222,8 +223,15 @@ def test_there_is_an_absorbing_set(audit):
             "when R0 > 1, a compact set inside Delta absorbs every solution with infection",
             "Delta is compact and invariant, and without infection every solution tends to the "
             "disease-free state, near which a positive combination of E and I grows. The system is "
-            "therefore uniformly persistent (Freedman, Ruan and Tang, 1994)",
+            "therefore uniformly persistent (Freedman, Ruan and Tang, 1994). The field points "
+            "strictly inwards on the face S = 0, and on S + E + I = Lambda/mu where S > 0",
             delta_is_invariant(),
+            implies(SEI.equations[S].subs(S, 0) > 0, nonnegative=[I]),
+            implies(
+                SEI.derivative(S + E + I) < 0,
+                when=[S + E + I >= Lambda / mu],
+                nonnegative=[E, I],
+            ),
             identity(-(delta * a + mu) * (S - S0), SEI.equations[S].subs(I, 0), "S' at I = 0"),
             implies(
                 [weight > 0, *(invasion.diff(x).xreplace(disease_free()) > 0 for x in (E, I))],

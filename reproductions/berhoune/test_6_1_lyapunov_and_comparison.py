@@ -1,0 +1,168 @@
+"""The appendix: the quoted results on Lyapunov functions, positivity and comparison."""
+
+import itertools
+
+import sympy as sp
+
+from models.core import TIME, System, hurwitz_conditions, symbols
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    Run,
+    by_theorem,
+    contradicted_by,
+    equilibrium,
+    identity,
+    implies,
+)
+
+x, y, p, q, w, m, d, s, k, growth, x0, y0 = symbols("x y p q w m d s k growth x0 y0")
+
+# A linear change of variables gives this form to any planar linear system with a quadratic V.
+LINEAR = System("linear", {x: -p * x + w * y, y: -w * x - q * y}, {p: 1, q: 1, w: 1}, {x: 1, y: 0})
+ANY_SIGN = {"real": [p, q, w]}
+
+
+def dissipation():
+    """The matrix of the quadratic form -V', for V = x^2 + y^2."""
+    return sp.hessian(-LINEAR.derivative(x**2 + y**2), (x, y)) / 2
+
+
+def does_not_increase():
+    return [dissipation().trace() >= 0, dissipation().det() >= 0]
+
+
+def decays():
+    return [condition > 0 for condition in hurwitz_conditions(LINEAR.jacobian)]
+
+
+@claim("berhoune.thm-7", at="Theorem 7", expect=Verdict.HOLDS)
+def test_lyapunov_functions(audit):
+    """A positive definite V gives stability if V' <= 0, and asymptotic stability if V' is negative
+    definite, globally if V is proper. Tested on planar linear systems with a quadratic V."""
+    A = LINEAR.jacobian
+    # The one unstable case without a positive real part is a double zero with A != 0.
+    no_shear = sp.Or(A.trace() < 0, A.det() > 0, sp.Eq(sum(entry**2 for entry in A), 0))
+    definite = [dissipation().trace() > 0, dissipation().det() > 0]
+    audit.assume(Omega="the whole space, in the global statement")
+    audit.printed(
+        by_theorem(
+            "the three statements hold for planar linear systems with a quadratic V",
+            "Such a system is stable when its trace is at most 0 and its determinant at least 0, "
+            "unless both vanish and it is not zero. It is globally asymptotically stable when it "
+            "meets the Routh-Hurwitz conditions.",
+            implies([A.trace() <= 0, A.det() >= 0, no_shear], when=does_not_increase(), **ANY_SIGN),
+            implies(decays(), when=definite, **ANY_SIGN),
+        )
+    )
+
+
+@claim("berhoune.thm-8", at="Theorem 8", expect=Verdict.CORRECTED)
+def test_invariance_principle(audit):
+    """If Omega is open and positively invariant and V' <= 0 on it, every bounded solution that
+    starts in Omega tends to the largest invariant set L on which V' = 0."""
+    leaking = System("leaking", {x: -x * (1 - x) ** 2}, {}, {x: 0.5})
+    rate = leaking.derivative(x)
+    audit.printed(
+        contradicted_by(
+            "every bounded solution of x' = -x (1 - x)^2 in Omega = (0, oo) tends to L",
+            "Omega is invariant, since 0 is at rest. For V = x, V' < 0 except at the equilibrium "
+            "1, so L = {1}. The solution from 1/2 decreases, and tends to 0, on the boundary.",
+            equilibrium(leaking, [0]),
+            equilibrium(leaking, [1]),
+            implies(rate < 0, when=[sp.Ne(x, 1)]),
+            values=leaking.initial,
+        ).shown_by(run=Run(leaking, 10))
+    )
+    audit.correction(
+        by_theorem(
+            "in that system, the solutions that stay in a compact subset of Omega tend to L",
+            "Those that start below 1 decrease to 0. The others decrease to the equilibrium 1.",
+            equilibrium(leaking, [1]),
+            implies(rate < 0, when=[x < 1]),
+            implies(rate < 0, when=[x > 1]),
+        ),
+        "The solution must stay in a compact subset of Omega (checked on the same system). Being "
+        "bounded is enough if Omega is closed, as the regions of chapters 4 and 5 are.",
+    )
+
+
+@claim("berhoune.corollary-1", at="Corollary 1", expect=Verdict.HOLDS)
+def test_no_other_invariant_set(audit):
+    """If V is positive definite, V' <= 0, and only x0 stays in the set V' = 0, then x0 is
+    asymptotically stable, globally if V is proper. Tested on planar linear systems with a
+    quadratic V."""
+    # A solution stays where V' = 0 exactly when it starts in the kernel of this matrix.
+    observer = dissipation().col_join(dissipation() * LINEAR.jacobian)
+    minors = [observer[list(rows), :].det() for rows in itertools.combinations(range(4), 2)]
+    has_a_kernel = sp.And(*(sp.Eq(minor, 0) for minor in minors))
+    audit.assume(proper="the sets V <= c are compact subsets of Omega")
+    audit.printed(
+        identity(sp.diag(2 * p, 2 * q), dissipation(), "the form of -V'", **ANY_SIGN),
+        implies(sp.Or(has_a_kernel, sp.And(*decays())), nonnegative=[p, q], real=[w]).worded(
+            "a planar linear system that meets the hypotheses meets the Routh-Hurwitz conditions"
+        ),
+    )
+
+
+@claim("berhoune.proposition-1", at="Proposition 1", expect=Verdict.HOLDS)
+def test_positivity(audit):
+    """If F_j >= 0 wherever x >= 0 and x_j = 0, solutions that start non-negative stay so. Tested
+    on planar linear systems with distinct eigenvalues."""
+    # The eigenvalues are m - s and m + s; the condition on the faces makes them real.
+    A = sp.Matrix([[m + d, p], [q, m - d]])
+    spectrum = sp.Eq(s**2, d**2 + p * q)
+    faces = [(A * sp.Matrix([0, 1]))[0] >= 0, (A * sp.Matrix([1, 0]))[1] >= 0]
+    scaled = (growth + 1) / 2 * sp.eye(2) + (growth - 1) / (2 * s) * (A - m * sp.eye(2))
+    rate = (m - s) * scaled + 2 * s * growth * scaled.diff(growth)
+    # This vanishes by the definition of s.
+    excess = (growth - 1) / (2 * s) * (spectrum.lhs - spectrum.rhs) * sp.eye(2)
+    audit.assume(solutions="exist and are unique, as the appendix supposes at its start")
+    audit.printed(
+        by_theorem(
+            "exp(t A) has no negative entry for t >= 0",
+            "It is exp((m - s) t) times a matrix in growth = exp(2 s t) >= 1, since that product "
+            "solves X' = A X from the identity.",
+            identity(sp.eye(2), scaled.subs(growth, 1), "X(0)", real=[m, d, p, q]),
+            identity(excess, rate - A * scaled, "X' - A X", real=[m, d, p, q]),
+            implies(
+                [entry >= 0 for entry in scaled],
+                when=[*faces, spectrum, growth >= 1],
+                real=[d, p, q],
+            ),
+        )
+    )
+    f = 2 * sp.sqrt(abs(x))
+    audit.also(
+        identity([0, (TIME**2).diff(TIME)], [f.subs(x, 0), f.subs(x, TIME**2)], "x'"),
+        "Uniqueness is a hypothesis, though the wording can be read as concluding it: "
+        "x' = 2 sqrt(|x|) meets the sign condition, and both 0 and t^2 solve it from 0.",
+    )
+
+
+@claim("berhoune.comparison", at="Appendix, comparison theorem", expect=Verdict.HOLDS)
+def test_comparison(audit):
+    """If f <= g are Lipschitz and x0 <= y0, the solutions of x' = f and y' = g keep x <= y. Tested
+    on f = k x + p and g = k x + q with k != 0, the form that Theorem 3 uses."""
+
+    def solution(start, inflow):
+        return start * growth + inflow * (growth - 1) / k
+
+    lower, upper, real = solution(x0, p), solution(y0, q), [k, p, q, x0, y0]
+    audit.printed(
+        by_theorem(
+            "x(t) <= y(t) for t >= t0",
+            "The solutions are explicit in growth = exp(k (t - t0)), which lies on the same side "
+            "of 1 as k does of 0.",
+            identity(
+                [k * lower + p, k * upper + q, x0, y0],
+                [k * growth * u.diff(growth) for u in (lower, upper)]
+                + [u.subs(growth, 1) for u in (lower, upper)],
+                "rates and starts",
+                real=real,
+            ),
+            *(
+                implies(lower <= upper, when=[p <= q, x0 <= y0, *side], real=real)
+                for side in ([k > 0, growth >= 1], [k < 0, growth <= 1])
+            ),
+        )
+    )

@@ -1,0 +1,88 @@
+"""The theorem of Castillo-Chavez, which is quoted twice: in section 1.4 and in section 4.1."""
+
+from functools import cache
+
+import sympy as sp
+
+from models.core import System, next_generation, symbols
+from reproductions.audit import Verdict, claim
+from reproductions.audit.checks import (
+    contradicted_by,
+    identity,
+    implies,
+    invariant,
+    satisfied,
+)
+from reproductions.seir.formulas import SEI, disease_free, without_recovered
+
+X, E, I = symbols("X E I")
+INFECTED = {E: I - 2 * E - E**2 / (1 + E), I: E - 2 * I - I**2 / (1 + I)}
+M_MATRIX = "in the mended sense of Definition 1.2.3: the linear part is a stable Metzler matrix"
+BOUNDED = (
+    "Solutions must also be bounded, as those of (2.1) are (checked on the same system with "
+    "I X^2/(1 + X^2) in place of I X^2)."
+)
+
+
+def driven_by(term):
+    return System("driven", {X: 1 - X + term, **INFECTED}, {}, {X: 5, E: 1, I: 1}, infected=(E, I))
+
+
+@cache
+def uninfected_class_escapes():
+    system = driven_by(I * X**2)
+    B, Z = system.jacobian_at((1, 0, 0))[1:, 1:], sp.Matrix([E, I])
+    r0 = next_generation(system, new_infections={E: I, I: 0}, disease_free=(1, 0, 0)).r0
+    return contradicted_by(
+        f"every solution of X' = 1 - X + I X^2, E' = {INFECTED[E]}, I' = {INFECTED[I]} tends to "
+        "(1, 0, 0)",
+        "without infection X' = 1 - X. The linear part in (E, I) is a stable Metzler matrix, R0 is "
+        "1/4, and both entries of the remainder are positive where E, I > 0. Yet solutions never "
+        "leave the region I X >= 5",
+        identity(
+            {"rates": [1 - X, 0, 0], "B": sp.Matrix([[-2, 1], [1, -2]]), "R0": sp.Rational(1, 4)},
+            {"rates": list(system.rhs.subs({E: 0, I: 0})), "B": B, "R0": r0},
+        ),
+        implies([entry > 0 for entry in B * Z - system.rhs[1:, :]]),
+        invariant(system, [I * X >= 5]),
+        satisfied(I * X >= 5, system.initial),
+        values=system.initial,
+    )
+
+
+@cache
+def bounded_variant_converges():
+    system, V = driven_by(I * X**2 / (1 + X**2)), (X - 1) ** 2 + E**2 + I**2
+    return implies(system.derivative(V) <= -V, nonnegative=system.states).worded(
+        "with a bounded X, the squared distance to (1, 0, 0) decays exponentially from every start"
+    )
+
+
+@claim("seir.thm-8:form", at="(1.9)", expect=Verdict.CORRECTED)
+def test_sign_of_the_linear_part(audit):
+    """The infected classes of (1.8) obey x' = -A x - f^, with -A = -(f - v)."""
+    state = without_recovered(disease_free())
+    split, linear = next_generation(SEI, disease_free=state), SEI.jacobian_at(state)[1:, 1:]
+    audit.printed(identity(-(split.F - split.V), linear, "-A"))
+    audit.correction(
+        identity(split.F - split.V, linear, "-A"),
+        "The linear part is -A = f - v (checked on system (3.1)).",
+    )
+
+
+@claim("seir.thm-8", at="Theorem 8", expect=Verdict.CORRECTED)
+def test_first_statement(audit):
+    """If A is an M-matrix, f^ >= 0, R0 < 1, and the system without infection is invariant and has
+    a globally stable equilibrium, that equilibrium is globally asymptotically stable."""
+    audit.assume(M_matrix=M_MATRIX)
+    audit.printed(uninfected_class_escapes())
+    audit.correction(bounded_variant_converges(), BOUNDED)
+
+
+@claim("seir.thm-9", at="Theorem 9", expect=Verdict.CORRECTED)
+def test_second_statement(audit):
+    """If X0 is globally stable for X' = F(X, 0), and G = B Z - G^ with an M-matrix B and a
+    positive G^, then (X0, 0) is globally asymptotically stable."""
+    audit.assume(M_matrix=M_MATRIX)
+    audit.printed(uninfected_class_escapes())
+    audit.correction(bounded_variant_converges(), BOUNDED)
