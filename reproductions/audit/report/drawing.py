@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import importlib
 import io
 import math
+import os
 import re
+import sys
+import tempfile
 import textwrap
 import warnings
 from typing import Any
@@ -51,7 +55,21 @@ _LEGEND_WIDTH = 64
 _NAME = re.compile(r"(?<![\w'])[A-Za-z][A-Za-z0-9_]*")
 
 
+def _load_matplotlib() -> None:
+    """Import it with a scratch folder, so that a report leaves no font cache in the user's home."""
+    if "matplotlib" in sys.modules or "MPLCONFIGDIR" in os.environ:
+        return
+    with tempfile.TemporaryDirectory(prefix="epiaudit-") as scratch:
+        os.environ["MPLCONFIGDIR"] = scratch
+        try:
+            for module in ("matplotlib.font_manager", "matplotlib.style"):
+                importlib.import_module(module)
+        finally:
+            del os.environ["MPLCONFIGDIR"]
+
+
 def panel_svg(panel: Panel) -> bytes:
+    _load_matplotlib()
     import matplotlib.style
     from matplotlib.figure import Figure
 
