@@ -70,7 +70,7 @@ def test_e0_is_globally_stable(audit):
 
 @claim("meghatria.thm-3.8:hypotheses", at="Theorem 3.8", expect=Verdict.REFUTED)
 def test_the_conditions_can_be_met(audit):
-    """Some parameters meet the theorem's conditions beta O0 < mu and delta O0 < lambda R0."""
+    """The theorem presumes that beta O0 < mu and delta O0 < lambda R0 can hold together."""
     clash = contradicted_by(
         "beta O0 < mu and delta O0 < lambda R0 for some parameters",
         "At E0, delta O0 - lambda R0 = (mu - beta O0) R0, so for all parameters the first "
