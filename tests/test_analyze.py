@@ -138,11 +138,12 @@ def test_algebra_that_runs_away_gives_way_to_numbers(analysis, monkeypatch):
 
     monkeypatch.setattr("reproductions.audit.analysis.threshold.next_generation", endless)
     monkeypatch.setattr(sys.modules["models.core.equilibria"], "_eliminated", endless)
-    found = analysis(SIR_WITH_BIRTHS, "--budget", "1.5")
+    found = analysis(SIR_WITH_BIRTHS, "--budget", "0.3")
     assert found["r0"]["value"] == pytest.approx(expected["r0"]["value"])
     assert found["r0"]["sensitivity"] == pytest.approx(expected["r0"]["sensitivity"])
     assert found["equilibria"][1]["state"] == pytest.approx(expected["equilibria"][1]["state"])
-    assert found["text"].count("the answer is numerical") == 2
+    numerical = {note.split(":")[0] for note in found["notes"] if "answer is numerical" in note}
+    assert numerical >= {"R0", "Equilibria"}
 
 
 def test_time_dependent_rates_have_no_r0(analysis):

@@ -23,6 +23,8 @@ from models.core.errors import InputError, SolverError
 T = TypeVar("T")
 
 MEMORY_BYTES = 3 * 2**30
+# A short budget is meant for the algebra; it must not also starve the answer that replaces it.
+FALLBACK_SECONDS = 10.0
 # Forking is quick, but safe only on Linux.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 _COUNTS_PROCESSOR_TIME = hasattr(signal, "setitimer")
@@ -54,15 +56,18 @@ class Worker:
         self._stop()
         self._scratch.cleanup()
 
-    def attempt(self, task: Callable[..., Iterator[T]], *arguments: Any) -> Attempt[T]:
+    def attempt(
+        self, task: Callable[..., Iterator[T]], *arguments: Any, fallback: bool = False
+    ) -> Attempt[T]:
         """Run `task(subject, *arguments)`, a generator of ever better results."""
         latest = None
-        overdue = f"it used up its budget of {self._seconds:g} s"
+        seconds = max(self._seconds, FALLBACK_SECONDS) if fallback else self._seconds
+        overdue = f"it used up its budget of {seconds:g} s"
         try:
             self._start()
-            self._pipe.send((task, arguments, self._seconds))
+            self._pipe.send((task, arguments, seconds))
             # Where the process times itself, the clock only catches one that is blocked.
-            patience = 60 + 50 * self._seconds if _COUNTS_PROCESSOR_TIME else self._seconds
+            patience = 60 + 50 * seconds if _COUNTS_PROCESSOR_TIME else seconds
             self._pipe.recv()
             deadline = time.monotonic() + patience
             while self._pipe.poll(max(deadline - time.monotonic(), 0)):

@@ -86,7 +86,7 @@ class _Parts:
     def first(self, title: str, task: Any, *variants: Any) -> Any:
         """The result of the first variant of `task` that finishes. Later ones are numerical."""
         for position, variant in enumerate(variants, 1):
-            attempt = self.worker.attempt(task, variant)
+            attempt = self.worker.attempt(task, variant, fallback=position > 1)
             if attempt.stopped is None:
                 return attempt.result
             if attempt.refused or position == len(variants):
@@ -100,7 +100,7 @@ class _Parts:
     def r0(self, with_algebra: bool) -> Section | None:
         attempts = [self.worker.attempt(by_algebra)] if with_algebra else []
         if not any(a.stopped is None or (a.result and a.result["sensitivity"]) for a in attempts):
-            attempts.append(self.worker.attempt(by_numbers))
+            attempts.append(self.worker.attempt(by_numbers, fallback=True))
         best = next((attempt for attempt in reversed(attempts) if attempt.result), attempts[-1])
         if best.result is None:
             self.notes.append(f"R0: no result, as {best.stopped}.")

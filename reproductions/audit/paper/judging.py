@@ -52,7 +52,8 @@ def judge_file(subject: Subject, *, seconds: float, html: bool = False) -> Itera
                 entry["notes"].append(remark)
             if entry["verdict"] != Verdict.HOLDS and statement.kind != "value":
                 ran_away = attempt.result is None and not attempt.refused
-                further = worker.attempt(_at_file_values if ran_away else _with_zeros, statement)
+                task = _at_file_values if ran_away else _with_zeros
+                further = worker.attempt(task, statement, fallback=ran_away)
                 entry["notes"] += filter(None, [further.result])
             yield entry, shown
 
