@@ -28,7 +28,11 @@ OBESITY, MALARIA = builtin("obesity-complications"), builtin("malaria")
 def cold(benchmark):
     """Times a function without SymPy's memory of its previous round."""
     benchmark.group = "core"
-    return lambda run: benchmark.pedantic(run, setup=sp.core.cache.clear_cache, rounds=7)
+
+    def timed(run, rounds=40):
+        return benchmark.pedantic(run, setup=sp.core.cache.clear_cache, rounds=rounds)
+
+    return timed
 
 
 @pytest.mark.parametrize("until", [1e3, 1e9])
@@ -63,7 +67,7 @@ def test_bifurcation(cold):
 
 
 def test_branches(cold):
-    assert len(cold(lambda: branches(OBESITY, "phi2", 0.1, 0.6))) >= 3
+    assert len(cold(lambda: branches(OBESITY, "phi2", 0.1, 0.6), rounds=10)) >= 3
 
 
 def test_compound_matrix(cold):
@@ -83,4 +87,4 @@ def test_sweep_of_a_million_parameter_sets(cold):
         hunter.sweep(1_000_000)
         return hunter.drawn
 
-    assert cold(sweep) == 1_000_000
+    assert cold(sweep, rounds=5) == 1_000_000
