@@ -17,8 +17,6 @@ from reproductions.audit.paper.kind import Kind, are_met, witness_of
 from reproductions.audit.paper.mends import Mend
 from reproductions.audit.paper.reading import Reading, informative
 
-_ABOVE_ONE = "above order 1 a solution has momentum, so the signs of the rates do not decide this"
-
 
 class Invariant(Kind):
     """With no region, this is the claim that no state turns negative."""
@@ -28,11 +26,9 @@ class Invariant(Kind):
         if sp.false in region:
             return undecided(invariant(model, [], when=reading.when), "the region is empty")
         outcome = invariant(model, region, when=reading.when)
-        if np.max(model.order) > 1:
-            return undecided(outcome, _ABOVE_ONE)
         orders = set(np.atleast_1d(model.order).tolist())
         flat = all(_is_linear(wall.lhs - wall.rhs, model) for wall in region)
-        if region and orders != {1} and not (flat and len(orders) == 1):
+        if region and max(orders) <= 1 and orders != {1} and not (flat and len(orders) == 1):
             reason = "the rates on the boundary decide this only for one order and flat walls"
             return undecided(outcome, reason)
         return outcome
@@ -56,8 +52,6 @@ class Lyapunov(Kind):
         if outcome.holds is False and sizes:
             outcome = lyapunov(model, function, [*region, *sizes], when=reading.when)
             self.audit.assume(**{str(size.rhs): str(size.lhs) for size in sizes})
-        if np.max(model.order) > 1:
-            return undecided(outcome, _ABOVE_ONE)
         return outcome
 
     def explain(self, outcome: Outcome) -> None:
