@@ -32,6 +32,7 @@ def test_varying_phi1(audit):
     """
     reconstruct(audit, "4.4", NO_BASE)
     audit.note("No printed scenario fits; one fitted value of delta meets all four statements.")
+    audit.note('"Halve" is read as a factor that rounds to 2, which O meets only loosely.')
 
 
 @claim("meghatria.fig-4.5", at="Figure 4.5", expect=Verdict.UNDETERMINED)
